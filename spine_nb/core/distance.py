@@ -54,7 +54,7 @@ def to_segment(X: Array, i: int, vertices: Array, u: int, v: int) -> tuple[float
         total += (X[i, f] - vertices[u, f] - tau * (vertices[v, f] - vertices[u, f])) ** 2
     return math.sqrt(total), tau
 
-# %% ../../nbs/core/03_distance.ipynb #96200f1f
+# %% ../../nbs/core/03_distance.ipynb #20974777
 @kernel
 def may_reach(p: float, q: float, length2: float, radius: float) -> bool:
     "False only if the segment is certainly further than `radius` from the row."
@@ -69,9 +69,15 @@ def may_reach(p: float, q: float, length2: float, radius: float) -> bool:
 @kernel
 def squared_distances(columns: Array, count: int, points: Array, j: int, out: Array) -> None:
     "Fill `out` with the squared distances from `points[j]` to the first `count` columns of `columns`."
+    d = columns.shape[0]
     for i in range(count):
         out[i] = 0
-    for f in range(columns.shape[0]):
-        value = points[j, f]
+    for f in range(0, d - 3, 4):  # four features a pass, added in order
+        a, b, c, e = points[j, f], points[j, f + 1], points[j, f + 2], points[j, f + 3]
         for i in range(count):  # neighbours in memory, so the processor does several at once
-            out[i] += (columns[f, i] - value) ** 2
+            total = out[i] + (columns[f, i] - a) ** 2 + (columns[f + 1, i] - b) ** 2
+            out[i] = total + (columns[f + 2, i] - c) ** 2 + (columns[f + 3, i] - e) ** 2
+    for f in range(d - d % 4, d):
+        a = points[j, f]
+        for i in range(count):
+            out[i] += (columns[f, i] - a) ** 2

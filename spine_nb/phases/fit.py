@@ -5,15 +5,14 @@
 # %% auto #0
 __all__ = ['step_length', 'fit_margin']
 
-# %% ../../nbs/phases/06_fit.ipynb #f0315836
+# %% ../../nbs/phases/06_fit.ipynb #7af44b0c
 import math
 
 import numpy as np
 
 from ..core.risk import Rows
-from ..core.runtime import fetch_add, kernel, one_blas_thread, row_blocks, thread_map
+from ..core.runtime import fetch_add, kernel, row_blocks, thread_map
 from spine_nb.core.search import (
-    LANES,
     OWN_AND_RIVAL,
     Index,
     Nearest,
@@ -36,15 +35,16 @@ def step_length(own: float, rival: float, rate: float, scale: float) -> float:
     tail = math.exp(-scale * abs(own - rival) / total)
     return rate * scale * tail / (1 + tail) ** 2 * 2 * (own / total) * (rival / total)
 
-# %% ../../nbs/phases/06_fit.ipynb #6d59c2a7
+# %% ../../nbs/phases/06_fit.ipynb #3ea19e5d
 @kernel
 def _apply(
     index: Index, X: Array, start: int, stop: int, found: Nearest, boundary: Array, rate: float, scale: float
 ) -> None:
-    "Take the steps of one batch."
+    "Take the steps of one batch, and mark the vertices that moved in `boundary[2]`."
     vertices, ends, d = index.vertices, index.ends, X.shape[1]
     distances, objects, taus = found
-    steps, moved = np.zeros((stop - start, 2, d)), np.zeros(len(vertices), dtype=np.bool_)
+    steps, moved = np.zeros((stop - start, 2, d)), boundary[2]
+    moved[:] = False
     for i in range(start, stop):
         length = step_length(distances[i, 0], distances[i, 1], rate, scale)
         for side in range(2 if min(distances[i, 0], distances[i, 1]) >= 1e-12 else 0):
@@ -62,9 +62,8 @@ def _apply(
                     moved[j] = True
                     for f in range(d):
                         vertices[j, f] += weight * steps[i - start, side, f]
-    refresh(index, moved)
 
-# %% ../../nbs/phases/06_fit.ipynb #87f163e9
+# %% ../../nbs/phases/06_fit.ipynb #554290a0
 @kernel
 def _sweep(
     index: Index,
@@ -76,27 +75,32 @@ def _sweep(
     scale: float,
     counters: Array,
 ) -> None:
-    "One pass over `rows`. Per batch, `counters` holds the tickets taken, the blocks searched and a flag."
+    "One pass over `rows`. Per batch and stage, `counters` holds the tickets drawn and the jobs done."
     for start in range(0, len(rows.y), batch_size):
-        batch, stop = start // batch_size, min(start + batch_size, len(rows.y))
-        n_blocks = (stop - start + LANES - 1) // LANES
-        while True:
-            first = start + fetch_add(counters, 3 * batch, 1) * LANES
-            if first >= stop:
-                break
-            search_block(
-                index, rows.X, rows.y, first, min(first + LANES, stop), np.int64(OWN_AND_RIVAL), found
-            )
-            if fetch_add(counters, 3 * batch + 1, 1) == n_blocks - 1:
-                _apply(index, rows.X, start, stop, found, boundary, rate, scale)
-                fetch_add(counters, 3 * batch + 2, 1)
-        patience = 1 << 28  # some seconds; a helper that gives up leaves the rest to the thread at work
-        while not fetch_add(counters, 3 * batch + 2, 0):
-            patience -= 1
-            if not patience:
-                return
+        stop = min(start + batch_size, len(rows.y))
+        for stage, n_jobs in enumerate(((stop - start + 31) // 32, 1, 4)):
+            drawn = 2 * (3 * (start // batch_size) + stage)
+            while True:
+                job = fetch_add(counters, drawn, 1)
+                if job >= n_jobs:
+                    break
+                if stage == 0:
+                    first = start + 32 * job
+                    search_block(
+                        index, rows.X, rows.y, first, min(first + 32, stop), np.int64(OWN_AND_RIVAL), found
+                    )
+                elif stage == 1:
+                    _apply(index, rows.X, start, stop, found, boundary, rate, scale)
+                else:
+                    refresh(index, boundary[2], job, n_jobs)
+                fetch_add(counters, drawn + 1, 1)
+            patience = 1 << 28  # some seconds; a thread that gives up leaves the rest to the one at work
+            while fetch_add(counters, drawn + 1, 0) < n_jobs:
+                patience -= 1
+                if not patience:
+                    return
 
-# %% ../../nbs/phases/06_fit.ipynb #f4ea2dd6
+# %% ../../nbs/phases/06_fit.ipynb #f340f9bb
 def fit_margin(
     skeletons: list[Skeleton],
     rows: Rows,
@@ -110,19 +114,18 @@ def fit_margin(
 ) -> list[Skeleton]:
     "Phase 2b: move the vertices down the smoothed error."
     index = build_index(skeletons)
-    boundary = np.zeros((2, len(index.vertices)), dtype=np.bool_)
+    boundary = np.zeros((3, len(index.vertices)), dtype=np.bool_)
     if boundary_only and epochs:
         boundary[1, index.ends[search(index, rows.X, OWN_AND_RIVAL, rows.y, threads).object[:, 1]]] = True
     # A call lasts a fraction of a second, so that Ctrl-C is heard.
     batches_a_call = int(np.clip(4e9 / (batch_size * index.vertices.size), 1, 64))
-    threads = min(threads, math.ceil(batch_size / LANES))
-    with one_blas_thread():
-        for _ in range(epochs):
-            boundary[0], boundary[1] = boundary[1] | (not boundary_only), False
-            order = rng.permutation(len(rows.y))
-            for block in row_blocks(len(order), batch_size * batches_a_call):
-                part = Rows(rows.X[order[block]], rows.y[order[block]].astype(np.int64))
-                found, counters = empty_nearest(len(part.y), 2), np.zeros(3 * batches_a_call, dtype=np.int64)
-                job = (index, part, found, boundary, int(batch_size), float(rate), float(scale), counters)
-                thread_map(lambda job: _sweep(*job), [job] * threads, threads)
+    threads = min(threads, math.ceil(batch_size / 32))
+    for _ in range(epochs):
+        boundary[0], boundary[1] = boundary[1] | (not boundary_only), False
+        order = rng.permutation(len(rows.y))
+        for block in row_blocks(len(order), batch_size * batches_a_call):
+            part = Rows(rows.X.take(order[block], axis=0), rows.y[order[block]].astype(np.int64))
+            found, counters = empty_nearest(len(part.y), 2), np.zeros(6 * batches_a_call, dtype=np.int64)
+            job = (index, part, found, boundary, int(batch_size), float(rate), float(scale), counters)
+            thread_map(lambda job: _sweep(*job), [job] * threads, threads)
     return unpack(index.vertices, skeletons)

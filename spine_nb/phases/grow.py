@@ -28,7 +28,7 @@ def round_size(need: int, rounds_left: int, at_least: int = 3) -> int:
     "The vertices to add in this round, when `need` are still missing."
     return max(0, min(need, max(at_least, -(-need // rounds_left))))
 
-# %% ../../nbs/phases/07_grow.ipynb #fbe41cbe
+# %% ../../nbs/phases/07_grow.ipynb #28f0790c
 class _Site(NamedTuple):
     "A growing skeleton, and the rows of its class: first those held out, then those fitted."
 
@@ -49,60 +49,65 @@ def _search_afresh(site: _Site, i: int, m: int, n_edges: int, to_all: Array) -> 
     "Find row i's nearest object among the first m vertices and n_edges edges."
     X, vertices, edges, length2 = site.X, site.vertices, site.edges, site.length2
     squared_distances(site.vertex_columns, m, X, i, to_all)
-    nearest = 0
+    nearest, least = 0, to_all[0]
     for j in range(m):
-        if to_all[j] < to_all[nearest]:
-            nearest = j
-    best = to_vertex(X, i, vertices, nearest)
+        if to_all[j] < least:
+            nearest, least = j, to_all[j]
+    best = math.sqrt(least)
     for e in range(n_edges):
-        if may_reach(to_all[edges[e, 0]], to_all[edges[e, 1]], length2[e], best):
+        if may_reach(to_all[np.uint64(edges[e, 0])], to_all[np.uint64(edges[e, 1])], length2[e], best):
             distance = to_segment(X, i, vertices, edges[e, 0], edges[e, 1])[0]
             if distance < best:
                 best, nearest = distance, len(vertices) + e
     site.distance[i], site.nearest[i] = best, nearest
 
-# %% ../../nbs/phases/07_grow.ipynb #dcb63fea
+# %% ../../nbs/phases/07_grow.ipynb #f1a4b68c
 @kernel
-def _choose(site: _Site, w: int, score: Array) -> tuple[int, bool]:
+def _choose(site: _Site, w: int, score: Array, stale: Array, blame: Array) -> tuple[int, bool]:
     "Put vertex `w` at the mean of the site's rows. Returns the site, and whether it is a fallback."
     X, vertices, distance, nearest, radius = site.X, site.vertices, site.distance, site.nearest, site.radius
-    n_held, n_errors = len(radius), 0
-    for i in range(n_held):
-        if distance[i] >= radius[i]:
-            score[nearest[i]] += 1
-            n_errors += 1
-    first, last = (0, n_held) if n_errors else (n_held, len(X))
-    if not n_errors:
-        for i in range(first, last):
-            score[nearest[i]] += distance[i] ** 2
-    chosen, most = len(score), -1.0
-    for i in range(first, last):
-        k = nearest[i]
-        if score[k] >= most and (score[k] > most or k < chosen):
-            chosen, most = k, score[k]
-    count = 0
-    for i in range(first, last):
-        if nearest[i] == chosen and (not n_errors or distance[i] >= radius[i]):
-            count += 1
-            if n_errors and most <= 3:
-                site.steered[i] = True
-            for f in range(X.shape[1]):
-                vertices[w, f] += X[i, f]
+    errors = [i for i in range(len(radius)) if distance[i] >= radius[i]]
+    chosen = np.int64(len(score) - 1)
+    if errors:
+        for i in errors:
+            blame[nearest[i]] += 1
+            if (blame[nearest[i]], -nearest[i]) > (blame[chosen], -chosen):
+                chosen = nearest[i]
+        rows = [i for i in errors if nearest[i] == chosen]
+        for i in errors:
+            blame[nearest[i]] = 0
+            site.steered[i] |= nearest[i] == chosen and len(rows) <= 3
+    else:
+        own, gap = nearest[len(radius) :], distance[len(radius) :]
+        for k in range(len(score)):  # only objects that gained or lost a row are summed again
+            score[k] *= not stale[k]
+        for i in range(len(own)):
+            if stale[np.uint64(own[i])]:
+                score[own[i]] += gap[i] ** 2
+        stale[:] = False
+        chosen, most = -1, 0.0
+        for k in range(len(score)):
+            if score[k] > most:
+                chosen, most = k, score[k]
+        chosen = own.min() if chosen < 0 else chosen
+        rows = [len(radius) + i for i in range(len(own)) if own[i] == chosen]
     for f in range(X.shape[1]):
-        vertices[w, f] /= count
+        for i in rows:
+            vertices[w, f] += X[i, f]
+        vertices[w, f] /= len(rows)
         site.vertex_columns[f, w] = vertices[w, f]
-    score[:] = 0
-    return chosen, not n_errors
+    return chosen, len(errors) == 0
 
-# %% ../../nbs/phases/07_grow.ipynb #28fbb3f3
+# %% ../../nbs/phases/07_grow.ipynb #cd525948
 @kernel
 def _add_vertices(site: _Site, first: int, last: int, extra_edges: int) -> int:
     "Add the vertices numbered from `first` up to `last`, and count the fallbacks."
     X, vertices, edges, length2 = site.X, site.vertices, site.edges, site.length2
     distance, nearest, room = site.distance, site.nearest, len(vertices)
     score, to_new, to_all, fallbacks = np.zeros(room + len(edges)), np.empty(len(X)), np.empty(room), 0
+    stale, blame = np.ones(len(score), dtype=np.bool_), np.zeros(len(score), dtype=np.int64)
     for w in range(first, last):
-        chosen, fallback = _choose(site, w, score)
+        chosen, fallback = _choose(site, w, score, stale, blame)
         fallbacks += fallback
         added = changed = w + extra_edges
         if chosen < room:  # extend
@@ -116,8 +121,10 @@ def _add_vertices(site: _Site, first: int, last: int, extra_edges: int) -> int:
         longest = max(length2[changed], length2[added])
         squared_distances(site.row_columns, len(X), vertices, w, to_new)
         for i in range(len(X)):
-            if nearest[i] == chosen and chosen >= room:
+            old = nearest[i]
+            if old == chosen and chosen >= room:
                 _search_afresh(site, i, w + 1, added + 1, to_all)
+                stale[old] = stale[nearest[i]] = True
             elif to_new[i] <= (distance[i] ** 2 + longest) * (1 + 1e-9):
                 for k in (w, room + changed, room + added):
                     new = (
@@ -127,6 +134,7 @@ def _add_vertices(site: _Site, first: int, last: int, extra_edges: int) -> int:
                     )
                     if new < distance[i] or (new == distance[i] and k < nearest[i]):
                         distance[i], nearest[i] = new, k
+                        stale[old] = stale[k] = True
     return fallbacks
 
 # %% ../../nbs/phases/07_grow.ipynb #04b30327
