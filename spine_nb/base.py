@@ -5,11 +5,12 @@
 # %% auto #0
 __all__ = ['FitLog', 'check_guarantees', 'Explanation', 'SkeletonClassifier']
 
-# %% ../nbs/api/01_base.ipynb #a9e482f3
+# %% ../nbs/api/01_base.ipynb #045e8003
+import inspect
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -23,9 +24,10 @@ from .core.confidence import leads, probabilities
 from .core.rule import READOUTS, Rule
 from .core.runtime import one_blas_thread, row_blocks, thread_count, thread_map
 from .core.skeleton import Array, Skeleton, moved
-from .phases.nerve import Mapper, Nerve, build_nerve
+from .phases.lens import lens_values
+from .phases.nerve import Mapper, Nerve
 
-# %% ../nbs/api/01_base.ipynb #f0c4eea7
+# %% ../nbs/api/01_base.ipynb #d879e3ac
 class FitLog:
     "The skeletons after each phase, and the seconds spent on it."
 
@@ -35,12 +37,14 @@ class FitLog:
         self.bar = tqdm(total=n_steps, desc="fitting", unit="phase", leave=False) if verbose else None
         self.clock = time.perf_counter()
 
-    def __call__(self, phase: str, skeletons: list[Skeleton]) -> list[Skeleton]:
+    def __call__(self, phase: str, skeletons: list[Skeleton], expect: bool = False) -> list[Skeleton]:
+        "Record a phase. With `expect`, it is a step that the progress bar did not yet count on."
         self.history[phase] = skeletons
         self.seconds[phase] = self.seconds.get(phase, 0) - self.clock + (now := time.perf_counter())
         self.clock = now
         if self.bar is not None:
             self.bar.set_postfix_str(f"done: {phase}", refresh=False)
+            self.bar.total += expect
             self.bar.update()
         return skeletons
 
@@ -162,9 +166,16 @@ class _Answers(_Predictor):
             distance, self.classes_[rival.astype(int)], margin,
         )  # fmt: skip
 
-# %% ../nbs/api/01_base.ipynb #238d24c4
+# %% ../nbs/api/01_base.ipynb #8b13b2e3
 class SkeletonClassifier(_Answers):
     "The part of a classifier that does not depend on how its skeletons were fitted."
+
+    _saved_as: str  # the name in a model file
+
+    def _saved_parameters(self) -> list[str]:
+        "Those of the library's own class, so that a subclass's model can be loaded too."
+        kind = next(kind for kind in type(self).__mro__ if "_saved_as" in vars(kind))
+        return list(inspect.signature(kind).parameters)
 
     def _begin(self, X: Any, y: Any) -> tuple[Array, Array, Array]:
         "Check the shared parameters and the data."
@@ -180,22 +191,21 @@ class SkeletonClassifier(_Answers):
             min_samples=checks.count(1),
             max_cluster_rows=checks.count(10),
             batch_size=checks.count(1),
-            margin_scale=checks.POSITIVE,
             learning_rate=checks.POSITIVE,
             validation_fraction=checks.number(0, 1),
             n_jobs=checks.optional(
                 checks.Allowed(lambda v: isinstance(v, int | np.integer) and v != 0, "a whole number, not 0")
             ),
         )
+        self._target = name if isinstance(name := getattr(y, "name", None), str) else None
         return checks.check_training(self, X, y)
 
-    def _nerve(self, X: Array, Z: Array, rows: Array, mapper: Mapper, rng: np.random.Generator) -> Nerve:
-        "Phase 0 on `rows`. A user's lens sees the user's units, and members are row numbers of `X`."
-        if callable(mapper.lens):
-            mapper = replace(mapper, lens=lambda _: self.lens(X[rows]))
-        nerve = build_nerve(Z[rows], mapper, rng, thread_count(self.n_jobs))
-        members = tuple(rows[inside] for inside in nerve.skeleton.members or ())
-        return nerve._replace(skeleton=replace(nerve.skeleton, members=members))
+    def _lens_values(self, X: Array, Z: Array, mapper: Mapper, rng: np.random.Generator) -> Array:
+        "One class's lens. A column or a function is taken from the user's rows `X`, a named lens from `Z`."
+        return lens_values(Z if isinstance(mapper.lens, str) else X, mapper.lens, rng, mapper.max_rows)
+
+    def _check_guarantees(self, report: dict[str, Any]) -> None:
+        check_guarantees(report)
 
     def _finish(
         self,
@@ -228,7 +238,7 @@ class SkeletonClassifier(_Answers):
                 | {"betti_final": final.betti, **{name: int(values[c]) for name, values in counts.items()}}
                 | {"seconds": dict(log.seconds)}
             )
-            check_guarantees(reports[-1])
+            self._check_guarantees(reports[-1])
             low, high = nerve.cover.bounds[0, 0], nerve.cover.bounds[-1, 1]
             lens[rows[c]] = (nerve.cover.values - low) / (high - low or 1)
         history = {

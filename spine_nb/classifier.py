@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['SpineClassifier']
 
-# %% ../nbs/api/02_classifier.ipynb #7d3c4f9d
+# %% ../nbs/api/02_classifier.ipynb #f961402f
+from dataclasses import replace
 from functools import partial
 from typing import Any, Self
 
@@ -26,11 +27,11 @@ from .phases.anneal import anneal
 from .phases.fit import fit_margin
 from .phases.grow import grow, growth_target, round_size
 from .phases.lens import MAX_ROWS, Lens
-from .phases.nerve import Mapper, cluster_size
+from .phases.nerve import Mapper, Nerve, build_nerve, cluster_size
 from .phases.prune import prune
 from .phases.screen import CRITERIA, screen
 
-# %% ../nbs/api/02_classifier.ipynb #313ad9ae
+# %% ../nbs/api/02_classifier.ipynb #a9cc0902
 class SpineClassifier(SkeletonClassifier):
     """Skeletal Prototypes on Iterative Nerve Expansions: one skeleton a class, and the nearest wins.
 
@@ -91,6 +92,8 @@ class SpineClassifier(SkeletonClassifier):
         Show a progress bar.
     """
 
+    _saved_as = "SpineClassifier"
+
     def __init__(
         self,
         budget: float = 0.1,
@@ -146,20 +149,21 @@ class SpineClassifier(SkeletonClassifier):
         with one_blas_thread(), FitLog(6 + 2 * self.growth_rounds, self.verbose) as log:
             return _fit(self, X, y, classes, log)
 
-# %% ../nbs/api/02_classifier.ipynb #05d5272e
+# %% ../nbs/api/02_classifier.ipynb #2106d841
 _RULES = {
     "anneal_epochs": checks.count(0),
     "anneal_width": checks.several(checks.POSITIVE, 2),
     "anneal_rate": checks.several(checks.number(1e-9, 2), 2),
     "screening": checks.one_of(*CRITERIA),
     "epochs": checks.several(checks.count(0), 3),
+    "margin_scale": checks.POSITIVE,
     "boundary_only": checks.FLAG,
     "overshoot": checks.number(1),
     "growth_rounds": checks.count(1),
     "min_growth": checks.count(1),
 }
 
-# %% ../nbs/api/02_classifier.ipynb #ec7d6d73
+# %% ../nbs/api/02_classifier.ipynb #58c48917
 def _fit(model: Any, X: Array, y: Array, classes: Array, log: FitLog) -> Any:
     rng, threads = checks.make_rng(model.random_state), thread_count(model.n_jobs)
     space, out = fit_space(X, model.scale), hold_out(y, model.validation_fraction, rng)
@@ -183,7 +187,7 @@ def _fit(model: Any, X: Array, y: Array, classes: Array, log: FitLog) -> Any:
         model.clusterer,
         model.max_cluster_rows,
     )
-    nerves = [model._nerve(X, Z, own, mapper, rng) for own in rows]
+    nerves = [_nerve(model, X, Z, own, mapper, rng) for own in rows]
     skeletons = log("nerve", [nerve.skeleton for nerve in nerves])
     # Phase 1: spread the vertices over their class
     schedule = model.anneal_epochs, model.anneal_width, model.anneal_rate
@@ -213,6 +217,14 @@ def _fit(model: Any, X: Array, y: Array, classes: Array, log: FitLog) -> Any:
         rule.sharpness[readout] = calibrate(_unflattered(skeletons, held, steered, readout, threads), held.y)
     counted = dict(share=shares, deleted_edges=deleted, fallbacks=fallbacks, forced_removals=forced)
     return model._finish(rule, classes, log, nerves, rows, len(y), **counted)
+
+
+def _nerve(model: Any, X: Array, Z: Array, rows: Array, mapper: Mapper, rng: np.random.Generator) -> Nerve:
+    "Phase 0 on `rows`, with members given as row numbers of `X`."
+    lens = model._lens_values(X[rows], Z[rows], mapper, rng)
+    nerve = build_nerve(Z[rows], replace(mapper, lens=lambda _: lens), rng, thread_count(model.n_jobs))
+    members = tuple(rows[inside] for inside in nerve.skeleton.members or ())
+    return nerve._replace(skeleton=replace(nerve.skeleton, members=members))
 
 # %% ../nbs/api/02_classifier.ipynb #835c757a
 def _unflattered(skeletons: list[Skeleton], held: Rows, steered: Array, readout: str, threads: int) -> Array:

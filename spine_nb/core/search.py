@@ -66,7 +66,7 @@ def _tile(ends: Array, owner: Array, n_vertices: int) -> tuple[Array, Array, Arr
     tiles = np.c_[np.r_[np.flatnonzero(opens), len(pieces)], first_corner]
     return pieces, tiles, used % n_vertices, place.reshape(-1, 2) - first_corner[tile, None]
 
-# %% ../../nbs/core/08_search.ipynb #ead17379
+# %% ../../nbs/core/08_search.ipynb #c08befbf
 def build_index(skeletons: list[Skeleton], stretch: Array | None = None, lift: Array | None = None) -> Index:
     "Pack one skeleton a class."
     vertices = np.vstack([skeleton.vertices for skeleton in skeletons])
@@ -81,7 +81,7 @@ def build_index(skeletons: list[Skeleton], stretch: Array | None = None, lift: A
         np.ones(len(skeletons)) if stretch is None else np.array(stretch, dtype=np.float64),
         np.zeros(len(skeletons)) if lift is None else np.array(lift, dtype=np.float64),
         pieces, tiles, corners, local,
-        frame=np.r_[centre, np.abs(vertices - centre).max() or 1.0],
+        frame=np.r_[centre, max(np.abs(vertices - centre).max() or 1.0, 1e-100)],
         rough=np.zeros((len(corners) + 3, vertices.shape[1] + 1), dtype=np.float32),  # read four at a time
         length2=np.empty((len(pieces), 2), dtype=np.float32),
         reach=np.empty(len(tiles) - 1),

@@ -6,7 +6,7 @@
 __all__ = ['METHODS', 'PAPER_METHODS', 'SWEEP', 'TOPOLOGY', 'COLUMNS', 'Task', 'fold_seed', 'parameters_named', 'stored_numbers',
            'row_names', 'run_task']
 
-# %% ../../nbs/study/03_protocol.ipynb #eb2028b7
+# %% ../../nbs/study/03_protocol.ipynb #3e2056a1
 import hashlib
 import time
 from collections.abc import Callable
@@ -22,13 +22,15 @@ from sklearn.svm import SVC
 from threadpoolctl import threadpool_limits
 
 from .. import baselines, toy
+from ..adaptive import AdaptiveSpineClassifier
 from ..base import SkeletonClassifier
 from ..classifier import SpineClassifier
 from ..core.budget import resolve_budget
 from ..core.runtime import one_blas_thread
+from .controls import ABLATIONS, AdaptivePoints
 from .datasets import Dataset
 
-# %% ../../nbs/study/03_protocol.ipynb #3966b67c
+# %% ../../nbs/study/03_protocol.ipynb #0471b5b0
 METHODS: dict[str, Callable[[], Any]] = {
     "Full": partial(KNeighborsClassifier, 1),
     "SPINE": SpineClassifier,
@@ -39,8 +41,11 @@ METHODS: dict[str, Callable[[], Any]] = {
     "SPOT": baselines.SPOT,
     "GLVQ": baselines.GLVQ,
     "GNG": baselines.GNG,
+    "Adaptive": AdaptiveSpineClassifier,
+    "AdaptivePoints": AdaptivePoints,
     "SVC": partial(SVC, C=10),
     "Boosting": HistGradientBoostingClassifier,
+    **ABLATIONS,
 }
 PAPER_METHODS = tuple(METHODS)[:9]
 SWEEP = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25)
