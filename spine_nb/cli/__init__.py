@@ -27,7 +27,7 @@ def _budget(text: str) -> float:
         pass
     raise argparse.ArgumentTypeError(f"{text!r} is not a count (20), a percentage (5%) or a fraction (0.05)")
 
-# %% ../../nbs/api/cli/03_main.ipynb #511d9e6c
+# %% ../../nbs/api/cli/03_main.ipynb #aafd587b
 _EXAMPLES = {
     "fit": "spine-nb fit data.csv --target class --budget 20 --seed 0 --output model.spine",
     "predict": "spine-nb predict model.spine new.csv --output predictions.csv",
@@ -57,7 +57,7 @@ def _table_options(parser: Any) -> None:
     add("--sheet", help="of a workbook")
 
 
-def _fit_options(parser: Any) -> None:
+def _fit_options(parser: Any, method: str) -> None:
     _table_options(parser)
     add = parser.add_argument
     add("--target", metavar="COLUMN", help="the column of classes (default: the last)")
@@ -67,12 +67,7 @@ def _fit_options(parser: Any) -> None:
         default=0.05,
         help="vertices: a count or a percentage of the rows (default: 5%%)",
     )
-    add(
-        "--method",
-        choices=["adaptive", "paper"],
-        default="adaptive",
-        help="the classifier (default: adaptive)",
-    )
+    add("--method", choices=["adaptive", "paper"], default=method, help=f"the classifier (default: {method})")
     add("--seed", type=int, default=0, help="the same seed gives the same model (default: 0)")
     add("--jobs", type=int, metavar="N", help="threads; -1 is all cores")
 
@@ -100,7 +95,7 @@ def _study_options(add: Any) -> None:
         help="resumed if it exists (default: study-output)",
     )
 
-# %% ../../nbs/api/cli/03_main.ipynb #83ce9c12
+# %% ../../nbs/api/cli/03_main.ipynb #6b6f355e
 class _Version(argparse.Action):
     def __call__(self, parser: Any, *unused: Any) -> None:  # type: ignore[override]
         print("spine-nb", import_module("spine_nb").__version__)
@@ -121,12 +116,12 @@ def _parser() -> argparse.ArgumentParser:
             name, help=purpose, description=purpose, epilog=f"example:\n  {_EXAMPLES[name]}", **style
         )
 
-    _fit_options(fit := command("fit", "fit a model to a table, and save it"))
+    _fit_options(fit := command("fit", "fit a model to a table, and save it"), "adaptive")
     fit.add_argument("--cv", type=int, metavar="K", help="also report K-fold accuracy, beside 1-NN")
     fit.add_argument("--output", default="model.spine", metavar="FILE", help="default: model.spine")
 
     predict = command("predict", "add a column of predictions to a table")
-    _fit_options(reduce := command("reduce", "write a table's prototypes as a smaller table"))
+    _fit_options(reduce := command("reduce", "write a table's prototypes as a smaller table"), "paper")
     plot = command("plot", "draw a model's skeletons over a table")
     for each in (predict, plot):
         each.add_argument("model", help="a file saved by fit")

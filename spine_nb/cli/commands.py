@@ -75,7 +75,7 @@ def _summary(model: Any, y: pd.Series) -> str:
         f"{size} vertices ({size / len(y):.1%} of the rows) and {table.segments.sum()} segments\n\n{table.to_string(index=False)}\n"
     )
 
-# %% ../../nbs/api/cli/01_commands.ipynb #49b267a4
+# %% ../../nbs/api/cli/01_commands.ipynb #a1f9363c
 def fit(args: Namespace) -> None:
     model, X, y = _fitted(args)
     lines = [_summary(model, y)]
@@ -100,6 +100,11 @@ def reduce(args: Namespace) -> None:
     model, X, y = _fitted(args)
     table = pd.DataFrame(model.prototypes_, columns=X.columns)
     table[y.name] = model.prototype_labels_
+    if args.method == "adaptive":
+        note(
+            args.data,
+            "these prototypes suit the learned metric, which a table cannot hold; for plain 1-NN use --method paper",
+        )
     _emit(table, args.output, "prototypes")
 
 # %% ../../nbs/api/cli/01_commands.ipynb #ba2ccc27

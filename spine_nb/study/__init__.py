@@ -6,20 +6,13 @@
 __all__ = ['Dataset', 'load_dataset', 'make_dataset', 'run_study', 'read_results', 'accuracy_table', 'mean_ranks', 'friedman',
            'compare', 'plot_critical_difference']
 
-# %% ../../nbs/study/08_index.ipynb #03103e18
-from .datasets import make_dataset
+# %% ../../nbs/study/08_index.ipynb #a63a43dc
+from .datasets import Dataset, load_dataset, make_dataset  # noqa: F401
+from .journal import read_results  # noqa: F401
 from .run import run_study
-from .stats import accuracy_table, mean_ranks
+from .stats import accuracy_table, compare, friedman, mean_ranks, plot_critical_difference  # noqa: F401
 
 _all_ = [
-    "Dataset",
-    "load_dataset",
-    "make_dataset",
-    "run_study",
-    "read_results",
-    "accuracy_table",
-    "mean_ranks",
-    "friedman",
-    "compare",
-    "plot_critical_difference",
-]
+    "Dataset", "load_dataset", "make_dataset", "run_study", "read_results",
+    "accuracy_table", "mean_ranks", "friedman", "compare", "plot_critical_difference",
+]  # fmt: skip

@@ -1,0 +1,81 @@
+"""The study gives the same rows however it is run, stopped or spread."""
+
+import os
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+from distributed import LocalCluster
+from sklearn.datasets import load_iris, load_wine
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+
+from spine_nb.study import make_dataset, read_results, run_study
+
+METHODS = ["Full", "SPINE", "KMeans", "GNG"]
+
+
+def datasets():
+    return [make_dataset(load.__name__, *load(return_X_y=True), n_folds=4) for load in (load_iris, load_wine)]
+
+
+def assert_same(a, b):
+    pd.testing.assert_frame_equal(a.drop(columns="fit_seconds"), b.drop(columns="fit_seconds"))
+
+
+def test_processes_change_nothing():
+    assert_same(run_study(datasets(), METHODS, n_jobs=2), run_study(datasets(), METHODS))
+
+
+def test_a_killed_study_resumes(tmp_path):
+    code = f"from test_study import *; run_study(datasets(), METHODS, range(5, 15), output={str(tmp_path)!r})"
+    path = tmp_path / "folds.csv"
+    with subprocess.Popen([sys.executable, "-c", code], cwd=os.path.dirname(__file__)) as process:
+        while process.poll() is None and not (path.exists() and path.read_text().count("\n") > 30):
+            time.sleep(0.01)
+        process.kill()
+    finished = path.read_text().split("\n")[:-1]
+    with open(path, "a") as file:
+        file.write("load_wine,4,GNG,1")
+    resumed = run_study(datasets(), METHODS, range(5, 15), output=tmp_path)
+    assert 30 < len(finished) < len(resumed)
+    assert set(finished) <= set(path.read_text().split("\n"))  # the same seconds too, so none was repeated
+    assert_same(read_results(path), run_study(datasets(), METHODS, range(5, 15)))
+
+
+def test_another_study_is_not_mixed_in(tmp_path):
+    run_study(datasets(), {"mine": KNeighborsClassifier(3)}, [], output=tmp_path)
+    with pytest.raises(ValueError, match="a different method mine"):
+        run_study(datasets(), {"mine": KNeighborsClassifier(4)}, [], output=tmp_path)
+
+
+def test_a_cluster_survives_the_death_of_a_worker(tmp_path):
+    marker, here = tmp_path / "died", os.getpid()
+
+    def die_once(X):
+        if os.getpid() != here and not marker.exists():
+            marker.touch()
+            os._exit(1)
+        return X
+
+    methods = dict.fromkeys(METHODS) | {
+        "fatal": make_pipeline(FunctionTransformer(die_once), KNeighborsClassifier())
+    }
+    with LocalCluster(2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        spread = run_study(datasets(), methods, scheduler=cluster.scheduler_address)
+    assert marker.exists()
+    assert_same(spread, run_study(datasets(), methods))
+
+
+def test_the_command(cli, data_dir):
+    common = ["study", "--data-dir", data_dir, "--datasets", "wine", "--output", "out", "--folds", 1]
+    status, out, err = cli(*common)
+    rows = read_results("out/folds.csv")
+    assert status == 0 and "SPINE+1NN" in out and "9/9" in err
+    assert len(rows) == 10 and rows[rows.method != "Full"].budget.nunique() == 1
+    cli(*common, "--methods", "Random", "--sweep")
+    cli(*common, "--methods", "LVQ3", "--timing")
+    assert len(read_results("out/folds.csv")) == 16 and set(read_results("out/timing.csv").n_train) == {142}
