@@ -48,7 +48,7 @@ def panels(
             ax.spines[["top", "right"]].set_visible(False)
     return axes
 
-# %% ../nbs/api/08_canvas.ipynb #360c9cc1
+# %% ../nbs/api/08_canvas.ipynb #0a1cbd14
 def draw(
     ax: Any,
     skeletons: Sequence[Skeleton] = (),
@@ -103,6 +103,7 @@ def draw_regions(ax: Any, classify: Callable[[Array], Array], X: Array, resoluti
     gx, gy = np.meshgrid(*np.linspace(low, high, resolution).T)
     classes = classify(np.c_[gx.ravel(), gy.ravel()]).reshape(gx.shape)
     image = to_rgba_array(COLOURS, alpha=0.16)[classes % len(COLOURS)]
+    ax.set_adjustable("box")
     ax.imshow(image, origin="lower", extent=(low[0], high[0], low[1], high[1]), aspect=ax.get_aspect())
 
 

@@ -80,7 +80,7 @@ class _View:
         ):  # set afterwards, so that any label stays plain text
             text.set(text=str(label), parse_math=False)
 
-# %% ../nbs/api/09_plots.ipynb #554edd45
+# %% ../nbs/api/09_plots.ipynb #b8676222
 def plot_skeletons(model: Any, X: Any = None, y: Any = None, *, ax: Any = None) -> Any:
     "The skeletons over the rows `X`, coloured by `y`, or by their predictions without it."
     view = _View(model, X, y)
@@ -96,7 +96,6 @@ def plot_skeletons(model: Any, X: Any = None, y: Any = None, *, ax: Any = None) 
 def plot_regions(model: Any, X: Any, y: Any = None, *, ax: Any = None) -> Any:
     "`plot_skeletons` on top of the decision regions."
     ax, view = plot_skeletons(model, X, y, ax=ax), _View(model, X, y)
-    ax.set_adjustable("box")
     draw_regions(ax, view.classify, np.vstack([view.X, view.flatten(model.prototypes_)]))
     return ax
 

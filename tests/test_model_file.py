@@ -140,7 +140,8 @@ def test_size_limit(path):
 )
 def test_the_old_file_survives(path, mishap, outcome):
     before = path.read_bytes()
-    code = f"import os, resource, signal, numpy, spine_nb\nm = spine_nb.load('model.spine')\n{mishap}\nm.save('model.spine')"
+    code = "import os, resource, signal, numpy, spine_nb\nmodel = spine_nb.load('model.spine')\n"
+    code += f"{mishap}\nmodel.save('model.spine')"
     result = subprocess.run([sys.executable, "-c", code], cwd=path.parent, capture_output=True, text=True)
     path.parent.chmod(0o755)
     assert path.read_bytes() == before

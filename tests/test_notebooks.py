@@ -23,7 +23,9 @@ def test_nothing_is_stale_or_unclean(root, tmp_path, command, folder, pattern):
     shutil.copy(root / "pyproject.toml", tmp_path)
     subprocess.run([Path(sys.executable).with_name(command)], cwd=tmp_path, check=True)
     fresh, committed = files(tmp_path / folder, pattern), files(root / folder, pattern)
-    assert [name for name in fresh | committed if fresh.get(name) != committed.get(name)] == [], "run `make export`"
+    assert [name for name in fresh | committed if fresh.get(name) != committed.get(name)] == [], (
+        "run `make export`"
+    )
 
 
 def test_notebooks_are_small_and_were_run(root):
@@ -33,17 +35,25 @@ def test_notebooks_are_small_and_were_run(root):
             outputs = cell.get("outputs", [])
             assert not any(output.output_type == "error" for output in outputs), name
             if re.search(r"(?m)^plt\.show\(\)", cell.source):
-                assert any("image/png" in output.get("data", {}) for output in outputs), f"run and save {name}"
+                assert any("image/png" in output.get("data", {}) for output in outputs), (
+                    f"run and save {name}"
+                )
 
 
 def test_imports_run_one_way(root):
     layers = {"core": {"core"}, "phases": {"core", "phases"}, "baselines": {"core", "baselines"}}
     for name, content in files(root / "spine_nb", "*.py").items():
         layer, text = Path(name).parts[0], content.decode()
-        used = set(re.findall(r"from (?:spine_nb\.|\.\.)(\w+)" if "/" in name else r"from (?:spine_nb)?\.(\w+)", text))
+        used = set(
+            re.findall(
+                r"from (?:spine_nb\.|\.\.)(\w+)" if "/" in name else r"from (?:spine_nb)?\.(\w+)", text
+            )
+        )
         if layer in layers:
             assert used <= layers[layer], name
         elif layer != "cli":
             assert "cli" not in used and (layer == "study" or "study" not in used), name
-        if layer == "phases" and not name.endswith("nerve.py"):  # lens and cover are parts of the nerve's phase
+        if layer == "phases" and not name.endswith(
+            "nerve.py"
+        ):  # lens and cover are parts of the nerve's phase
             assert "from ." not in text.replace("from ..", ""), name

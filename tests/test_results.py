@@ -43,7 +43,9 @@ def test_all_17_data_sets_load_and_give_the_committed_1nn(results, data_dir):
 
 def test_readme_figures(readme, results, root):
     for method in ("SPINE", "Adaptive"):
-        means = [f"{accuracy_table(results, budget)[method].mean():.4f}" for budget in (0.005, 0.05, "matched")]
+        means = [
+            f"{accuracy_table(results, budget)[method].mean():.4f}" for budget in (0.005, 0.05, "matched")
+        ]
         assert " | ".join(means) in readme
     bench = pd.read_csv(root / "nbs/study/results/bench.csv").set_index("what")
     for what in ("fit, summed, one thread (s)", "predict, summed, one thread (s)"):
@@ -54,7 +56,10 @@ def test_readme_examples(readme, cli):
     X, y = toy.ring_and_blob(400)
     pd.DataFrame(X, columns=["x", "y"]).assign(**{"class": y}).to_csv("data.csv", index=False)
     pd.DataFrame(X[:9], columns=["x", "y"]).to_csv("new.csv", index=False)
-    blocks, commands = re.findall(r"(?s)```python\n(.*?)```", readme), re.findall(r"(?m)^spine-nb (.*)", readme)
+    blocks, commands = (
+        re.findall(r"(?s)```python\n(.*?)```", readme),
+        re.findall(r"(?m)^spine-nb (.*)", readme),
+    )
     assert blocks and len(commands) == 4
     for block in blocks:
         exec(block, {})

@@ -25,7 +25,9 @@ class Handler(SimpleHTTPRequestHandler):
 @pytest.fixture(scope="module")
 def notebooks(root):
     paths = (root / "nbs").rglob("*.ipynb")
-    return sorted(path.relative_to(root / "nbs").as_posix() for path in paths if ".ipynb_checkpoints" not in path.parts)
+    return sorted(
+        path.relative_to(root / "nbs").as_posix() for path in paths if ".ipynb_checkpoints" not in path.parts
+    )
 
 
 @pytest.fixture(scope="module")
@@ -41,14 +43,24 @@ def built(root, tmp_path_factory):
 @pytest.fixture(scope="module")
 def site(built):
     """A browser page, the site's address, and a list that collects every error and outside request."""
-    browser = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    browser = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+    )
     if browser is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("install Chromium, or set CHROMIUM to a browser")
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=built)) as server, sync_playwright() as driver:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "install Chromium, or set CHROMIUM to a browser"
+        )
+    with (
+        ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=built)) as server,
+        sync_playwright() as driver,
+    ):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         address, problems = f"http://127.0.0.1:{server.server_port}/", []
         page = driver.chromium.launch(executable_path=browser, args=["--disable-quic"]).new_page()
-        page.route(lambda url: not url.startswith(address), lambda route: (problems.append(route.request.url), route.abort()))
+        page.route(
+            lambda url: not url.startswith(address),
+            lambda route: (problems.append(route.request.url), route.abort()),
+        )
         page.on("console", lambda message: message.type == "error" and problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
         yield page, address, problems
@@ -57,7 +69,10 @@ def site(built):
 
 def test_the_navigation_lists_every_notebook_once(root, notebooks):
     sidebar = yaml.safe_load((root / "_quarto.yml").read_text())["website"]["sidebar"]["contents"]
-    assert sorted(page for part in sidebar for page in (part["contents"] if isinstance(part, dict) else [part])) == notebooks
+    assert (
+        sorted(page for part in sidebar for page in (part["contents"] if isinstance(part, dict) else [part]))
+        == notebooks
+    )
 
 
 def test_every_page(site, built, notebooks):

@@ -112,6 +112,7 @@ REFUSED = {
     "no such target": (CSV.replace("kind", "sort"), "no column 'kind'"),
     "one class": (CSV.replace("île", "fjörd"), "column 'kind' holds only one class"),
     "measurements as target": (TABLE.assign(kind=X[:, 0]).to_csv(index=False), "no classes"),
+    "stray byte": (CSV.encode().replace(b"kind", b"kind\xff"), "row 1 is not utf-8"),
     "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text table"),
     "two sheets": (workbook(TABLE, TABLE), "--sheet"),
     "cut-off workbook": (workbook(TABLE)[:900], "not a readable xlsx"),
@@ -155,3 +156,8 @@ def test_another_spelling_of_the_file_gives_the_same_model(cli, tmp_path):
     for k, name in enumerate(["decimal commas in Windows-1252", "sparse ARFF"]):
         assert cli("fit", write(tmp_path, SAME[name]), "--budget", 6, "--output", f"{k}.spine")[0] == 0
     assert (load("0.spine").prototypes_ == load("1.spine").prototypes_).all()
+
+
+def test_lookalike_labels_are_announced(tmp_path):
+    with pytest.warns(cells.TableWarning, match="row 42: 'ÎLE' is kept as another class than 'île'"):
+        assert read_table(write(tmp_path, with_row("1,2,ÎLE")))[1].nunique() == 3

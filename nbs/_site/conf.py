@@ -4,7 +4,9 @@ from pathlib import Path
 
 import yaml
 
-project = html_title = yaml.safe_load((Path(__file__).parents[2] / "_quarto.yml").read_text())["website"]["title"]
+project = html_title = yaml.safe_load((Path(__file__).parents[2] / "_quarto.yml").read_text())["website"][
+    "title"
+]
 extensions = ["myst_nb", "sphinx.ext.mathjax", "sphinx-mathjax-offline"]
 nb_execution_mode = "off"  # notebooks are committed with their outputs
 myst_enable_extensions = ["dollarmath"]

@@ -13,12 +13,12 @@ from ..core.distance import squared_distances
 from ..core.runtime import kernel
 from ..core.skeleton import Array
 
-# %% ../../nbs/baselines/07_gng.ipynb #ab58b22d
+# %% ../../nbs/baselines/07_gng.ipynb #fc9ee6e5
 @kernel
 def _insert(
     columns: Array, error: Array, links: list[list[int]], age: dict[tuple[int, int], int], new: int
 ) -> None:
-    q = error.argmax()
+    q = int(error.argmax())
     f = links[q][np.array([error[j] for j in links[q]]).argmax()]
     for end, other in ((q, f), (f, q)):
         links[end].remove(other)

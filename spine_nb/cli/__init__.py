@@ -174,7 +174,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     return parser
 
-# %% ../../nbs/api/cli/03_main.ipynb #b10ca425
+# %% ../../nbs/api/cli/03_main.ipynb #8c241547
 def _check_output(args: argparse.Namespace) -> None:
     if args.output is None or args.command == "study":
         return
@@ -206,8 +206,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        named = isinstance(error, OSError) and error.filename
-        cause = f"{error.filename}: {error.strerror}" if named else str(error) or "out of memory"  # type: ignore[attr-defined]
+        cause = str(error) or "out of memory"
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}"
         print("spine-nb:", " ".join(cause.splitlines()), file=sys.stderr)
         return 1
     for message in dict.fromkeys(str(each.message) for each in notes):

@@ -25,7 +25,7 @@ from ..tables import find_column, kept_columns, parse_sheet, read_bytes, split_s
 from ..tables.cells import Sheet, TableError, is_number, note, show, to_numbers
 from ..tables.write import table_text, write_table
 
-# %% ../../nbs/api/cli/01_commands.ipynb #a19ca87a
+# %% ../../nbs/api/cli/01_commands.ipynb #52dae559
 def _sheet(args: Namespace, target: str | None = None) -> Sheet:
     options = {name: getattr(args, name) for name in ("encoding", "separator", "decimal", "header", "sheet")}
     return parse_sheet(args.data, read_bytes(args.data), target, **options)
@@ -63,16 +63,15 @@ def _one_nn() -> Any:
 
 def _summary(model: Any, y: pd.Series) -> str:
     size, rows = len(model.prototypes_), y.value_counts()
+    shapes = zip(model.classes_, model.skeletons_)
     table = pd.DataFrame(
-        [
-            (repr(label)[1:-1], rows[label], len(s), len(s.edges), str(s.betti))
-            for label, s in zip(model.classes_, model.skeletons_)
-        ],
+        [(repr(label)[1:-1], rows[label], len(s), len(s.edges), str(s.betti)) for label, s in shapes],
         columns=["class", "rows", "vertices", "segments", "Betti numbers"],
     )
     return (
         f"{len(y)} rows, {model.n_features_in_} features, {len(rows)} classes in column {show(str(y.name))}\n"
-        f"{size} vertices ({size / len(y):.1%} of the rows) and {table.segments.sum()} segments\n\n{table.to_string(index=False)}\n"
+        f"{size} vertices ({size / len(y):.1%} of the rows) and {table.segments.sum()} segments\n\n"
+        f"{table.to_string(index=False)}\n"
     )
 
 # %% ../../nbs/api/cli/01_commands.ipynb #a1f9363c
@@ -107,7 +106,7 @@ def reduce(args: Namespace) -> None:
         )
     _emit(table, args.output, "prototypes")
 
-# %% ../../nbs/api/cli/01_commands.ipynb #ba2ccc27
+# %% ../../nbs/api/cli/01_commands.ipynb #a50a88b3
 def _features(model: Any, sheet: Sheet, ignore: list[str]) -> Any:
     names, kept = list(getattr(model, "feature_names_in_", [])), kept_columns(sheet, ignore)
     if not sheet.has_header and len(kept) == model.n_features_in_ + 1 and set(names) < set(kept) and names:
@@ -119,8 +118,8 @@ def _features(model: Any, sheet: Sheet, ignore: list[str]) -> Any:
         columns = kept
     else:
         raise TableError(
-            f"{sheet.name}: there are no names to match, and {len(kept)} columns for the model's {model.n_features_in_} "
-            "features; drop the others with --ignore"
+            f"{sheet.name}: there are no names to match, and {len(kept)} columns for the model's "
+            f"{model.n_features_in_} features; drop the others with --ignore"
         )
     if len(set(columns)) < len(columns):
         raise TableError(

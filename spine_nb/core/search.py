@@ -6,10 +6,10 @@
 __all__ = ['BLOCK', 'TILE', 'TOO_FAR', 'EACH', 'ANY', 'OWN_AND_RIVAL', 'Index', 'build_index', 'unpack', 'refresh', 'Nearest',
            'search_block', 'empty_nearest', 'search', 'class_distances']
 
-# %% ../../nbs/core/08_search.ipynb #8b7ca783
+# %% ../../nbs/core/08_search.ipynb #b71b6f56
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -219,18 +219,18 @@ def _load_lanes(X: Array, start: int, n: int, frame: Array) -> tuple[Array, Arra
         norm[r] = math.sqrt(total)
     return lanes, norm
 
-# %% ../../nbs/core/08_search.ipynb #5dde146a
+# %% ../../nbs/core/08_search.ipynb #f61ca1e4
 @partial(kernel, inline="always")
 def _at_most(rough: Array, first: int, count: int, lane: int, cut: float) -> int:
     "A bit for each of `count` lines, up to eight, whose value in `lane` is at most `cut`."
-    bits = 0
+    bits: Any = 0
     for k in range(8):
         bits |= np.int64(rough[np.uint64(first + k), lane] <= cut) << k
     return bits & ((1 << count) - 1)
 
 
 @kernel
-def search_block(index: Index, X: Array, y: Array, start: int, stop: int, slots: int, found: Nearest) -> None:
+def search_block(index: Index, X: Array, y: Array, start: int, stop: int, slots: Any, found: Nearest) -> None:
     "Fill `found` for one block of rows. The classes `y` are read for `OWN_AND_RIVAL` only."
     tiles, pieces, corners, local, length2 = (
         index.tiles,
@@ -243,7 +243,7 @@ def search_block(index: Index, X: Array, y: Array, start: int, stop: int, slots:
     lanes, norm = _load_lanes(X, start, n, index.frame)
     products, rough, shape = _aligned(2 * TILE), _aligned(TILE + 9), (found.object.shape[1], n)
     ceiling, waiting, floor = np.full(shape, np.inf), np.full(shape, -1), np.empty(shape)
-    candidates = [(0, 0, 0) for _ in range(0)]
+    candidates: list[Any] = [(0, 0, 0) for _ in range(0)]
     found.object[start:stop] = -1
     for t in range(len(tiles) - 1):
         first, size, c = tiles[t, 0], tiles[t + 1, 0] - tiles[t, 0], index.owner[pieces[tiles[t, 0]]]
@@ -273,10 +273,10 @@ def search_block(index: Index, X: Array, y: Array, start: int, stop: int, slots:
         if len(candidates) > 4096:
             _settle(index, X, start, candidates, found)
             candidates.clear()
-    for r in range(n):
-        for s in range(shape[0]):
-            if waiting[s, r] >= 0:
-                candidates.append((r, s, waiting[s, r]))
+    for row in range(n):
+        for slot in range(shape[0]):
+            if waiting[slot, row] >= 0:
+                candidates.append((row, slot, waiting[slot, row]))
     _settle(index, X, start, candidates, found)
 
 # %% ../../nbs/core/08_search.ipynb #b7f9d22a

@@ -28,7 +28,7 @@ from spine_nb.core.search import (
 )
 from ..core.skeleton import Array, moved
 
-# %% ../../nbs/phases/10_adapt.ipynb #61ad6260
+# %% ../../nbs/phases/10_adapt.ipynb #3e5df8be
 @rough_kernel
 def _sides(
     X: Array, mapped: Array, W: Array, index: Index, found: Nearest, g: Array
@@ -58,7 +58,7 @@ def _sides(
 def _gradients(
     batch: Rows, W: Array, A: Array, index: Index, theta: float
 ) -> tuple[Array, Array, Array, Array]:
-    "The mean loss's gradient in the vertices `W`, in `A`, in the log stretches and in the lifts. `index` holds `W @ A`."
+    "The mean loss's gradient in the vertices `W`, `A`, the log stretches and the lifts. `index` holds `W @ A`."
     mapped, found = batch.X @ A, empty_nearest(len(batch.y), 2)
     search_block(index, mapped, batch.y, 0, len(batch.y), OWN_AND_RIVAL, found)
     D = found.distance + 1e-9

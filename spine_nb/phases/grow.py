@@ -61,13 +61,13 @@ def _search_afresh(site: _Site, i: int, m: int, n_edges: int, to_all: Array) -> 
                 best, nearest = distance, len(vertices) + e
     site.distance[i], site.nearest[i] = best, nearest
 
-# %% ../../nbs/phases/07_grow.ipynb #f1a4b68c
+# %% ../../nbs/phases/07_grow.ipynb #fd4bc812
 @kernel
 def _choose(site: _Site, w: int, score: Array, stale: Array, blame: Array) -> tuple[int, bool]:
     "Put vertex `w` at the mean of the site's rows. Returns the site, and whether it is a fallback."
     X, vertices, distance, nearest, radius = site.X, site.vertices, site.distance, site.nearest, site.radius
     errors = [i for i in range(len(radius)) if distance[i] >= radius[i]]
-    chosen = np.int64(len(score) - 1)
+    chosen = len(score) - 1
     if errors:
         for i in errors:
             blame[nearest[i]] += 1

@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['Lens', 'MAX_ROWS', 'pc1', 'eccentricity', 'fiedler', 'sample_rows', 'lens_values']
 
-# %% ../../nbs/phases/01_lens.ipynb #c233c444
+# %% ../../nbs/phases/01_lens.ipynb #85af2108
 from collections.abc import Callable
 from numbers import Integral
 
 import numpy as np
 from scipy.linalg import eigh
-from scipy.sparse import coo_matrix
+from scipy.sparse import coo_matrix, identity
 from scipy.sparse.csgraph import connected_components, laplacian
 from scipy.sparse.linalg import eigsh
 from sklearn.metrics import pairwise_distances_argmin_min, pairwise_distances_chunked
@@ -43,7 +43,7 @@ def pc1(X: Array) -> Array:
     # Row by row, so that equal rows get exactly equal values.
     return np.einsum("ij,j->i", Z, loading * _sign(loading) / (np.linalg.norm(loading) or 1))
 
-# %% ../../nbs/phases/01_lens.ipynb #0a123aa4
+# %% ../../nbs/phases/01_lens.ipynb #06ee9c4a
 def _reduce_distances(A: Array, B: Array, reduce: Callable[[Array], Array]) -> Array:
     chunks = pairwise_distances_chunked(A, B, reduce_func=lambda block, _: reduce(block), working_memory=64)
     return np.concatenate(list(chunks))
@@ -81,8 +81,11 @@ def fiedler(X: Array, sample: Array | None = None, neighbours: int = 10) -> Arra
         return pc1(X)
     L = laplacian(_connected_neighbours(nodes, neighbours), normed=True)
     start = np.random.default_rng(0).normal(size=len(nodes))
-    values, vectors = eigsh(L, k=2, which="SA", v0=start, ncv=min(len(nodes), 64), tol=1e-9)
-    vector = vectors[:, values.argmax()]
+    # The solver is reliable at the top of a spectrum, not at zero, so we turn the spectrum over.
+    values, vectors = eigsh(
+        2 * identity(len(nodes)) - L, k=2, which="LA", v0=start, ncv=min(len(nodes), 64), tol=1e-10
+    )
+    vector = vectors[:, values.argmin()]
     vector = vector * _sign(vector)
     return vector if sample is None else vector[pairwise_distances_argmin_min(Z, nodes)[0]]
 

@@ -33,9 +33,9 @@ class _Ballot(NamedTuple):
     spans: Array  # each vertex's shortcut, then the edges
     length2: Array  # per span
 
-# %% ../../nbs/phases/08_prune.ipynb #8b2da4a3
+# %% ../../nbs/phases/08_prune.ipynb #33aee527
 @kernel
-def _vote(ballot: _Ballot, rows: Array, sign: int) -> None:
+def _vote(ballot: _Ballot, rows: Array, sign: int | np.int64) -> None:
     "Add the votes of `rows` to the prices, or with `sign` -1 take them back."
     X, vertices, alive, spans, length2 = ballot.X, ballot.vertices, ballot.alive, ballot.spans, ballot.length2
     price, m = ballot.price, len(vertices)

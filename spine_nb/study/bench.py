@@ -39,8 +39,8 @@ from .datasets import load_dataset
 from .paper import DATASETS
 from ..tables.write import write_table
 
-# %% ../../nbs/study/07_bench.ipynb #a52e62f6
-Line = tuple[str, str, float, float]  # what was measured, the peer, our figure and the peer's
+# %% ../../nbs/study/07_bench.ipynb #88147235
+Line = tuple[Any, ...]  # what was measured, the peer, our figure and the peer's
 
 
 def _race(repeats: int, *runners: Callable[[], Any]) -> Array:
@@ -70,7 +70,7 @@ class _Bench:
     def folds(self) -> list[tuple[Array, Array, int]]:
         return [self.fold(name) for name in self.names]
 
-# %% ../../nbs/study/07_bench.ipynb #3f6b1647
+# %% ../../nbs/study/07_bench.ipynb #361f7306
 def _kmeans(X: Array, y: Array, budget: int) -> None:
     with warnings.catch_warnings(action="ignore"):  # about duplicate rows
         for c, share in enumerate(apportion(budget, np.bincount(y))):
@@ -87,10 +87,9 @@ def _fit(bench: _Bench) -> Iterator[Line]:
         yield f"fit, summed, {label} (s)", "KMeans a class", *total
     with threadpool_limits(1):
         kinds = AdaptiveSpineClassifier, SpineClassifier
-        total = sum(
-            _race(bench.repeats, *(partial(k(0.05, random_state=0).fit, X, y) for k in kinds))
-            for X, y, _ in bench.folds
-        )
+        total = np.zeros(2)
+        for X, y, _ in bench.folds:
+            total += _race(bench.repeats, *(partial(kind(0.05, random_state=0).fit, X, y) for kind in kinds))
     yield "adaptive fit at 5 %, summed (s)", "SpineClassifier", *total
 
 

@@ -96,12 +96,12 @@ def _parse(name: str, origin: str, raw: bytes) -> Dataset:
         raise ValueError(f"{origin} has rows, features and classes {found}, but {name} has {expected}")
     return data
 
-# %% ../../nbs/study/02_datasets.ipynb #afa740b6
+# %% ../../nbs/study/02_datasets.ipynb #ef1f22ee
 def load_dataset(name: str, data_dir: PathLike | None = None, *, mirror: str | None = None) -> Dataset:
     """One of the paper's data sets, from `data_dir`, into which it is downloaded if need be.
 
-    `data_dir` defaults to `$SPINE_DATA_DIR`, or else `~/.cache/spine-nb`. `mirror` is the address of a folder that holds
-    the files, to use in place of their publishers'.
+    `data_dir` defaults to the variable `SPINE_DATA_DIR`, or else `~/.cache/spine-nb`. `mirror` is the address of a
+    folder that holds the files, to use in place of their publishers'.
     """
     file_name, url = source(name)
     path = Path(data_dir or os.environ.get("SPINE_DATA_DIR") or "~/.cache/spine-nb").expanduser() / file_name

@@ -127,7 +127,7 @@ def _topology(model: Any) -> dict[str, int]:
         "betti_kept": sum(report["betti_final"] == report["betti_screened"] for report in reports)
     }
 
-# %% ../../nbs/study/03_protocol.ipynb #ba9b4ae0
+# %% ../../nbs/study/03_protocol.ipynb #97c2e66a
 @cache
 def _warm_up(kind: type) -> None:
     kind().fit(*toy.ring_and_blob(240, blob=1))
@@ -163,7 +163,7 @@ def run_task(task: Task, data: Dataset) -> list[dict[str, Any]]:
         budget = resolve_budget(budget, len(y), len(np.unique(y)), len(y))
     with one_blas_thread(), threadpool_limits(1, user_api="openmp"):
         if type(model).__module__.startswith("spine_nb."):
-            _warm_up(type(model))
+            _warm_up(model.__class__)
         start = time.perf_counter()
         model.fit(X, y)
         row = dict(dataset=task.dataset, fold=task.fold, setting=task.setting, n_train=len(y))

@@ -50,7 +50,7 @@ def _runner(data: dict[str, Dataset], n_jobs: int | None, scheduler: str | None)
 
         yield run
 
-# %% ../../nbs/study/05_run.ipynb #762e44f4
+# %% ../../nbs/study/05_run.ipynb #c28ccf5f
 def _estimators(methods: Sequence[str] | Mapping[str, Any]) -> dict[str, Any]:
     chosen = (
         dict(methods)
@@ -66,7 +66,8 @@ def _estimators(methods: Sequence[str] | Mapping[str, Any]) -> dict[str, Any]:
 def _describe(value: Any) -> str:
     "An estimator's settings, in words that are the same in every process."
     if hasattr(value, "get_params") and not isinstance(value, type):
-        return f"{type(value).__name__}({', '.join(f'{k}={_describe(v)}' for k, v in value.get_params(deep=False).items())})"
+        settings = (f"{key}={_describe(each)}" for key, each in value.get_params(deep=False).items())
+        return f"{type(value).__name__}({', '.join(settings)})"
     if isinstance(value, list | tuple):
         return f"({', '.join(map(_describe, value))})"
     return getattr(value, "__qualname__", None) or repr(value).partition(" at 0x")[0]
@@ -77,9 +78,7 @@ def _identity(datasets: Sequence[Dataset], estimators: dict[str, Any], seed: int
         raise ValueError("two data sets have the same name")
     for name in [*estimators, *(data.name for data in datasets)]:
         if not name or not name.isprintable() or as_text(name) != name:
-            raise ValueError(
-                f"{name!r} cannot be a name: it must be one line that no spreadsheet takes for a formula"
-            )
+            raise ValueError(f"{name!r} cannot be a name: it must be one line, and not look like a formula")
     identity = {"seed": str(seed)} | {f"method {name}": _describe(each) for name, each in estimators.items()}
     for data in datasets:
         content = b"".join(np.asarray(part, dtype="<f8").tobytes() for part in (data.X, data.y, data.fold))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['parse_sheet', 'read_bytes', 'find_column', 'kept_columns', 'to_labels', 'split_sheet', 'read_table']
 
-# %% ../../nbs/api/tables/04_read.ipynb #28ee5e5a
+# %% ../../nbs/api/tables/04_read.ipynb #66eb16a9
 import os
 import unicodedata
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..core.files import PathLike
 from .arff import arff_sheet, is_arff
-from .cells import MAX_BYTES, Sheet, TableError, decode, show, to_numbers
+from .cells import MAX_BYTES, Sheet, TableError, decode, note, show, to_numbers
 from .grid import text_rows, to_sheet, workbook_rows
 
 # %% ../../nbs/api/tables/04_read.ipynb #5c2116ee
@@ -57,9 +57,9 @@ def read_bytes(path: PathLike) -> bytes:
             raise TableError(f"{path}: the file is over the limit of {MAX_BYTES >> 20} MiB")
     return raw
 
-# %% ../../nbs/api/tables/04_read.ipynb #0a4fe3bf
+# %% ../../nbs/api/tables/04_read.ipynb #da679003
 def _loosely(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def find_column(sheet: Sheet, wanted: str) -> str:
@@ -86,6 +86,13 @@ def to_labels(sheet: Sheet, column: str) -> pd.Series:
     labels = sheet.cells[column]
     if (missing := labels == "").any():
         raise sheet.error(missing.idxmax(), column, "the label is missing; fill it in or remove the row")
+    seen: dict[str, str] = {}
+    for row, label in labels.drop_duplicates().items():
+        if (twin := seen.setdefault(_loosely(label).rstrip("."), label)) != label:
+            note(
+                sheet.name,
+                f"row {row}: {show(label)} is kept as another class than {show(twin)}, which looks alike",
+            )
     return labels.reset_index(drop=True)
 
 

@@ -40,7 +40,7 @@ def _fields(line: str) -> list[str]:
         position = match.end()
     return parts
 
-# %% ../../nbs/api/tables/03_arff.ipynb #b350bd03
+# %% ../../nbs/api/tables/03_arff.ipynb #13685929
 def _sparse(place: str, line: str, defaults: list[str]) -> list[str]:
     cells, seen = list(defaults), set()
     if not (inside := re.fullmatch(r"\{([^{}]*|.*['\"].*)\}\s*(?:%.*)?", line)):
@@ -61,7 +61,7 @@ def _header(
 ) -> tuple[dict[str, list[str]], dict[str, list[str]], int]:
     "The columns with their nominal values, the other declarations, and where the data begins."
     columns: dict[str, list[str]] = {}
-    declared = {}
+    declared: dict[str, list[str]] = {}
     for position, (number, line) in enumerate(lines):
         keyword, rest = (*line.split(None, 1), "")[:2]
         if keyword.lower() == "@data" and columns:

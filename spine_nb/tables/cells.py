@@ -60,7 +60,7 @@ class Sheet:
     def error(self, row: int, column: str, cause: str) -> TableError:
         return TableError(f"{self.name}: row {row}, column {show(column)}: {cause}")
 
-# %% ../../nbs/api/tables/01_cells.ipynb #6f487c85
+# %% ../../nbs/api/tables/01_cells.ipynb #8d4d97a1
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -68,6 +68,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+
+
+def _mostly_utf8(raw: bytes) -> bool:
+    text = raw.decode("utf-8", errors="replace")
+    return len(text) - len(text.encode("ascii", errors="ignore")) >= 2 * text.count("\ufffd")
 
 
 def decode(name: str, raw: bytes, encoding: str | None = None) -> str:
@@ -84,7 +89,7 @@ def decode(name: str, raw: bytes, encoding: str | None = None) -> str:
             raise TableError(f"{name}: there is no text encoding called {candidate!r}") from None
         except UnicodeDecodeError as error:
             row = raw.count(b"\n", 0, error.start) + 1
-            if candidate == "utf-8" and not raw[: error.start].isascii():  # it began as UTF-8, and broke
+            if candidate == "utf-8" and _mostly_utf8(raw):  # damaged, rather than in another encoding
                 encoding = candidate
             if encoding or candidate == "cp1252":
                 raise TableError(
