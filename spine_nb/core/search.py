@@ -6,14 +6,12 @@
 __all__ = ['BLOCK', 'TILE', 'TOO_FAR', 'EACH', 'ANY', 'OWN_AND_RIVAL', 'Index', 'build_index', 'unpack', 'refresh', 'Nearest',
            'search_block', 'empty_nearest', 'search', 'class_distances']
 
-# %% ../../nbs/core/08_search.ipynb #b71b6f56
+# %% ../../nbs/core/08_search.ipynb #0967d37e
 import math
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components, depth_first_order
 
 from .distance import to_segment, to_vertex
 from .lanes import WIDTH, load, spread, store, trailing_zeros
@@ -42,31 +40,51 @@ class Index(NamedTuple):
     length2: Array  # float32, per piece: L and 1 / 2L
     reach: Array  # per tile: R
 
-# %% ../../nbs/core/08_search.ipynb #cf24fb06
-def _walk_order(n_vertices: int, edges: Array) -> Array:
-    "When each vertex is reached by a depth-first walk that takes the components one after another."
-    graph = coo_matrix((np.ones(len(edges)), tuple(edges.T)), shape=(n_vertices,) * 2)
-    roots = np.unique(connected_components(graph, directed=False)[1], return_index=True)[1]
-    chained = np.vstack([edges, np.c_[roots[:-1], roots[1:]]])
-    graph = coo_matrix((np.ones(len(chained)), tuple(chained.T)), shape=(n_vertices,) * 2)
-    return np.argsort(depth_first_order(graph, 0, directed=False, return_predecessors=False))
+# %% ../../nbs/core/08_search.ipynb #fa84ef74
+@kernel
+def _walk(ends: Array, n_vertices: int) -> Array:
+    "The pieces in the order of a depth-first walk. It starts from each vertex in turn, so classes stay in order."
+    head, following = np.full(n_vertices, -1), np.empty(2 * len(ends), dtype=np.int64)
+    for k in range(2 * n_vertices, 2 * len(ends)):  # a linked list of the segment ends at each vertex
+        following[k], head[ends[k // 2, k % 2]] = head[ends[k // 2, k % 2]], k
+    pieces, taken = [j for j in range(0)], np.zeros(len(ends), dtype=np.bool_)
+    for root in range(n_vertices):
+        if head[root] < 0 and not taken[root]:
+            pieces.append(root)
+        path = [root]
+        while path:
+            j = path[-1]
+            k, taken[j] = head[j], True
+            if k < 0:
+                path.pop()
+                continue
+            head[j] = following[k]
+            if not taken[k // 2]:
+                taken[k // 2] = True
+                pieces.append(k // 2)
+                path.append(ends[k // 2, 1 - k % 2])
+    return np.array(pieces)
 
 
-def _tile(ends: Array, owner: Array, n_vertices: int) -> tuple[Array, Array, Array, Array]:
-    "Sort the pieces by class and along the walk, and cut them into tiles of one class each."
-    edges = ends[n_vertices:]
-    loose = np.flatnonzero(np.bincount(edges.ravel(), minlength=n_vertices) == 0)
-    pieces = np.r_[loose, np.arange(n_vertices, len(ends))]
-    when = _walk_order(n_vertices, edges) if len(pieces) > TILE else np.arange(n_vertices)
-    pieces = pieces[np.lexsort((when[ends[pieces]].max(axis=1), owner[pieces]))]
-    opens = (np.arange(len(pieces)) - np.searchsorted(owner[pieces], owner[pieces])) % TILE == 0
-    tile = np.cumsum(opens) - 1
-    used, place = np.unique(tile[:, None] * n_vertices + ends[pieces], return_inverse=True)
-    first_corner = np.searchsorted(used // n_vertices, np.arange(tile[-1] + 2))
-    tiles = np.c_[np.r_[np.flatnonzero(opens), len(pieces)], first_corner]
-    return pieces, tiles, used % n_vertices, place.reshape(-1, 2) - first_corner[tile, None]
+@kernel
+def _tile(pieces: Array, ends: Array, owner: Array) -> tuple[Array, Array, Array]:
+    "Cut the pieces into tiles of one class each: the index's `tiles`, `corners` and `local`."
+    tiles, corners = np.zeros((len(pieces) + 1, 2), dtype=np.int64), np.empty(2 * len(pieces), dtype=np.int64)
+    local, place, t, used = np.empty((len(pieces), 2), dtype=np.int64), np.full(len(ends), -1), 0, 0
+    for k, piece in enumerate(pieces):
+        if k - tiles[t, 0] == TILE or owner[piece] != owner[pieces[tiles[t, 0]]]:
+            t += 1
+            tiles[t, 0], tiles[t, 1] = k, used
+        for side in range(2):
+            j = ends[piece, side]
+            if place[j] < tiles[t, 1]:
+                place[j], corners[used] = used, j
+                used += 1
+            local[k, side] = place[j] - tiles[t, 1]
+    tiles[t + 1, 0], tiles[t + 1, 1] = len(pieces), used
+    return tiles[: t + 2], corners[:used], local
 
-# %% ../../nbs/core/08_search.ipynb #c08befbf
+# %% ../../nbs/core/08_search.ipynb #1d26fda6
 def build_index(skeletons: list[Skeleton], stretch: Array | None = None, lift: Array | None = None) -> Index:
     "Pack one skeleton a class."
     vertices = np.vstack([skeleton.vertices for skeleton in skeletons])
@@ -74,8 +92,9 @@ def build_index(skeletons: list[Skeleton], stretch: Array | None = None, lift: A
     edges = [skeleton.edges + first for skeleton, first in zip(skeletons, np.cumsum([0, *sizes]))]
     ends = np.vstack([np.arange(len(vertices)).repeat(2).reshape(-1, 2), *edges])
     owner = np.repeat(np.arange(len(skeletons)), sizes)[ends[:, 0]]
-    pieces, tiles, corners, local = _tile(ends, owner, len(vertices))
-    centre = np.median(vertices[:: 1 + len(vertices) // 256], axis=0)
+    tiles, corners, local = _tile(pieces := _walk(ends, len(vertices)), ends, owner)
+    sample = np.sort(vertices[:: 1 + len(vertices) // 64], axis=0)
+    centre = sample[len(sample) // 2]  # a median, which wild vertices do not move
     index = Index(
         vertices, ends, owner,
         np.ones(len(skeletons)) if stretch is None else np.array(stretch, dtype=np.float64),

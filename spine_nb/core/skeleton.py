@@ -56,14 +56,14 @@ class Skeleton:
         graph.add_edges_from(self.edges.tolist())
         return graph
 
-# %% ../../nbs/core/01_skeleton.ipynb #1288696c
+# %% ../../nbs/core/01_skeleton.ipynb #2df8d742
 def _check(vertices: Array, edges: Array) -> None:
     if vertices.ndim != 2 or vertices.size == 0 or not np.isfinite(vertices).all():
         raise ValueError("a skeleton needs at least one vertex, as a finite row of a 2-D array")
     if edges.size and (edges.min() < 0 or edges.max() >= len(vertices)):
         raise ValueError(f"an edge points outside the {len(vertices)} vertices")
-    low, high = edges.min(axis=1), edges.max(axis=1)
-    if (low == high).any() or len(np.unique(low * len(vertices) + high)) < len(edges):
+    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
+    if (low == high).any() or not np.diff(np.sort(low * len(vertices) + high)).all():
         raise ValueError("an edge joins a vertex to itself or is listed twice")
 
 

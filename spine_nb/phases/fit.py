@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['step_length', 'fit_margin']
 
-# %% ../../nbs/phases/06_fit.ipynb #7af44b0c
+# %% ../../nbs/phases/06_fit.ipynb #d20b8ee4
 import math
 
 import numpy as np
 
 from ..core.risk import Rows
-from ..core.runtime import fetch_add, kernel, row_blocks, thread_map
+from ..core.runtime import fetch_add, kernel, row_blocks, thread_map, wait_for
 from spine_nb.core.search import (
     OWN_AND_RIVAL,
     Index,
@@ -63,7 +63,7 @@ def _apply(
                     for f in range(d):
                         vertices[j, f] += weight * steps[i - start, side, f]
 
-# %% ../../nbs/phases/06_fit.ipynb #554290a0
+# %% ../../nbs/phases/06_fit.ipynb #68f9eada
 @kernel
 def _sweep(
     index: Index,
@@ -94,11 +94,8 @@ def _sweep(
                 else:
                     refresh(index, boundary[2], job, n_jobs)
                 fetch_add(counters, drawn + 1, 1)
-            patience = 1 << 28  # some seconds; a thread that gives up leaves the rest to the one at work
-            while fetch_add(counters, drawn + 1, 0) < n_jobs:
-                patience -= 1
-                if not patience:
-                    return
+            if not wait_for(counters, drawn + 1, n_jobs):
+                return
 
 # %% ../../nbs/phases/06_fit.ipynb #f340f9bb
 def fit_margin(

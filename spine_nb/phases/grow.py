@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['growth_target', 'round_size', 'Growth', 'grow']
 
-# %% ../../nbs/phases/07_grow.ipynb #e6839073
+# %% ../../nbs/phases/07_grow.ipynb #c5e1508a
 import math
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.distance import may_reach, squared_distances, to_segment, to_vertex
 from ..core.risk import Rows, stakes
-from ..core.runtime import kernel, row_blocks
+from ..core.runtime import fetch_add, kernel, row_blocks, thread_map, wait_for
 from ..core.search import build_index, class_distances, search
 from ..core.skeleton import Array, Skeleton
 
@@ -28,7 +28,7 @@ def round_size(need: int, rounds_left: int, at_least: int = 3) -> int:
     "The vertices to add in this round, when `need` are still missing."
     return max(0, min(need, max(at_least, -(-need // rounds_left))))
 
-# %% ../../nbs/phases/07_grow.ipynb #28f0790c
+# %% ../../nbs/phases/07_grow.ipynb #640f9267
 class _Site(NamedTuple):
     "A growing skeleton, and the rows of its class: first those held out, then those fitted."
 
@@ -37,11 +37,17 @@ class _Site(NamedTuple):
     edges: Array
     length2: Array
     X: Array
-    row_columns: Array  # the transpose
+    row_columns: Array  # the transpose, in equal parts that threads can share out
     distance: Array  # per row
     nearest: Array  # per row
     radius: Array  # per held-out row: it is an error unless `distance` is less
     steered: Array  # per held-out row: has it placed a vertex, with at most two others?
+    score: Array  # per object: the summed squared distances of its fitting rows
+    stale: Array  # per object: has it gained or lost a row since that sum?
+    blame: Array  # per object: its errors, while a site is being chosen
+    latest: (
+        Array  # the last move: its site, the edge it changed and the edge it added; then the fallbacks so far
+    )
 
 
 @kernel
@@ -61,10 +67,11 @@ def _search_afresh(site: _Site, i: int, m: int, n_edges: int, to_all: Array) -> 
                 best, nearest = distance, len(vertices) + e
     site.distance[i], site.nearest[i] = best, nearest
 
-# %% ../../nbs/phases/07_grow.ipynb #fd4bc812
+# %% ../../nbs/phases/07_grow.ipynb #732efd4f
 @kernel
-def _choose(site: _Site, w: int, score: Array, stale: Array, blame: Array) -> tuple[int, bool]:
+def _choose(site: _Site, w: int) -> tuple[int, bool]:
     "Put vertex `w` at the mean of the site's rows. Returns the site, and whether it is a fallback."
+    score, stale, blame = site.score, site.stale, site.blame
     X, vertices, distance, nearest, radius = site.X, site.vertices, site.distance, site.nearest, site.radius
     errors = [i for i in range(len(radius)) if distance[i] >= radius[i]]
     chosen = len(score) - 1
@@ -98,61 +105,95 @@ def _choose(site: _Site, w: int, score: Array, stale: Array, blame: Array) -> tu
         site.vertex_columns[f, w] = vertices[w, f]
     return chosen, len(errors) == 0
 
-# %% ../../nbs/phases/07_grow.ipynb #cd525948
+# %% ../../nbs/phases/07_grow.ipynb #e7951516
 @kernel
-def _add_vertices(site: _Site, first: int, last: int, extra_edges: int) -> int:
-    "Add the vertices numbered from `first` up to `last`, and count the fallbacks."
-    X, vertices, edges, length2 = site.X, site.vertices, site.edges, site.length2
-    distance, nearest, room = site.distance, site.nearest, len(vertices)
-    score, to_new, to_all, fallbacks = np.zeros(room + len(edges)), np.empty(len(X)), np.empty(room), 0
-    stale, blame = np.ones(len(score), dtype=np.bool_), np.zeros(len(score), dtype=np.int64)
-    for w in range(first, last):
-        chosen, fallback = _choose(site, w, score, stale, blame)
-        fallbacks += fallback
-        added = changed = w + extra_edges
-        if chosen < room:  # extend
-            edges[added, 0] = chosen
-        else:  # bisect
-            changed = chosen - room
-            edges[added, 0] = edges[changed, 1]
-        for e in (changed, added):
-            edges[e, 1] = w
-            length2[e] = to_vertex(vertices, w, vertices, edges[e, 0]) ** 2
-        longest = max(length2[changed], length2[added])
-        squared_distances(site.row_columns, len(X), vertices, w, to_new)
-        for i in range(len(X)):
-            old = nearest[i]
-            if old == chosen and chosen >= room:
-                _search_afresh(site, i, w + 1, added + 1, to_all)
-                stale[old] = stale[nearest[i]] = True
-            elif to_new[i] <= (distance[i] ** 2 + longest) * (1 + 1e-9):
-                for k in (w, room + changed, room + added):
-                    new = (
-                        math.sqrt(to_new[i])
-                        if k == w
-                        else to_segment(X, i, vertices, edges[k - room, 0], w)[0]
-                    )
-                    if new < distance[i] or (new == distance[i] and k < nearest[i]):
-                        distance[i], nearest[i] = new, k
-                        stale[old] = stale[k] = True
-    return fallbacks
+def _move(site: _Site, w: int) -> None:
+    "Add vertex `w` by an extension or a bisection."
+    vertices, edges, latest, room = site.vertices, site.edges, site.latest, len(site.vertices)
+    chosen, fallback = _choose(site, w)
+    added = changed = w + len(edges) - room
+    if chosen < room:
+        edges[added, 0] = chosen
+    else:
+        changed = chosen - room
+        edges[added, 0] = edges[changed, 1]
+    for e in (changed, added):
+        edges[e, 1] = w
+        site.length2[e] = to_vertex(vertices, w, vertices, edges[e, 0]) ** 2
+    latest[0], latest[1], latest[2], latest[3] = chosen, changed, added, latest[3] + fallback
 
-# %% ../../nbs/phases/07_grow.ipynb #04b30327
-def _grow_class(
-    skeleton: Skeleton, count: int, X: Array, radius: Array, threads: int
-) -> tuple[Skeleton, int, _Site]:
-    m, room = len(skeleton), len(skeleton) + count
-    vertices, edges = (np.pad(part, [(0, count), (0, 0)]) for part in (skeleton.vertices, skeleton.edges))
-    length2 = ((vertices[edges[:, 0]] - vertices[edges[:, 1]]) ** 2).sum(axis=1)
-    distance, nearest, _ = (part.ravel() for part in search(build_index([skeleton]), X, threads=threads))
-    nearest[nearest >= m] += count
-    steered = np.zeros(len(radius), dtype=np.bool_)
-    site = _Site(
-        vertices, vertices.T.copy(), edges, length2, X, X.T.copy(), distance, nearest, radius, steered
+
+@kernel
+def _update_rows(site: _Site, w: int, part: int, to_new: Array, to_all: Array) -> None:
+    "Bring one part of the rows up to date with the move that added `w`."
+    X, vertices, edges, distance, nearest, stale = (
+        site.X,
+        site.vertices,
+        site.edges,
+        site.distance,
+        site.nearest,
+        site.stale,
     )
-    calls = row_blocks(count, math.ceil(1e8 / X.size))  # short ones, so that Ctrl-C is heard
-    fallbacks = sum(_add_vertices(site, m + call.start, m + call.stop, len(edges) - room) for call in calls)
-    return Skeleton(vertices, edges), fallbacks, site
+    chosen, changed, added, room = site.latest[0], site.latest[1], site.latest[2], len(vertices)
+    first, longest, gone = (
+        part * len(to_new),
+        max(site.length2[changed], site.length2[added]),
+        chosen if chosen >= room else -1,
+    )
+    squared_distances(site.row_columns[part], len(to_new), vertices, w, to_new)
+    for r in range(min(len(to_new), len(X) - first)):
+        old, gap = nearest[np.uint64(first + r)], distance[np.uint64(first + r)]
+        if old == gone:
+            _search_afresh(site, first + r, w + 1, added + 1, to_all)
+            stale[old] = stale[nearest[first + r]] = True
+        elif to_new[r] <= (gap * gap + longest) * (1 + 1e-9):
+            i = first + r
+            for k in (w, room + changed, room + added):
+                new = math.sqrt(to_new[r]) if k == w else to_segment(X, i, vertices, edges[k - room, 0], w)[0]
+                if new < distance[i] or (new == distance[i] and k < nearest[i]):
+                    distance[i], nearest[i] = new, k
+                    stale[old] = stale[k] = True
+
+# %% ../../nbs/phases/07_grow.ipynb #0902a8bb
+@kernel
+def _add_vertices(site: _Site, first: int, last: int, counters: Array) -> None:
+    "Add the vertices numbered from `first` up to `last`."
+    to_new, to_all = np.empty(site.row_columns.shape[2]), np.empty(len(site.vertices))
+    for w in range(first, last):
+        for stage, n_jobs in enumerate((1, len(site.row_columns))):
+            drawn = 4 * (w - first) + 2 * stage
+            while True:
+                job = fetch_add(counters, drawn, 1)
+                if job >= n_jobs:
+                    break
+                if stage == 0:
+                    _move(site, w)
+                else:
+                    _update_rows(site, w, job, to_new, to_all)
+                fetch_add(counters, drawn + 1, 1)
+            if not wait_for(counters, drawn + 1, n_jobs):
+                return
+
+
+def _grow_class(skeleton: Skeleton, count: int, X: Array, radius: Array, threads: int) -> _Site:
+    m, parts = len(skeleton), min(threads, 1 + len(X) // 2000)
+    vertices, edges = (np.pad(part, [(0, count), (0, 0)]) for part in (skeleton.vertices, skeleton.edges))
+    distance, nearest, _ = (part.ravel() for part in search(build_index([skeleton]), X, threads=parts))
+    nearest[nearest >= m] += count
+    columns = (
+        np.pad(X, [(0, -len(X) % parts), (0, 0)]).reshape(parts, -1, X.shape[1]).transpose(0, 2, 1).copy()
+    )
+    n_objects = len(vertices) + len(edges)
+    site = _Site(
+        vertices, vertices.T.copy(), edges, ((vertices[edges[:, 0]] - vertices[edges[:, 1]]) ** 2).sum(axis=1),
+        X, columns, distance, nearest, radius, np.zeros(len(radius), dtype=np.bool_),
+        score=np.zeros(n_objects), stale=np.ones(n_objects, dtype=np.bool_),
+        blame=np.zeros(n_objects, dtype=np.int64), latest=np.zeros(4, dtype=np.int64),
+    )  # fmt: skip
+    for call in row_blocks(count, math.ceil(1e8 / X.size)):  # short ones, so that Ctrl-C is heard
+        job = site, m + call.start, m + call.stop, np.zeros(4 * count, dtype=np.int64)
+        thread_map(lambda job: _add_vertices(*job), [job] * parts, parts)
+    return site
 
 
 class Growth(NamedTuple):
@@ -173,9 +214,8 @@ def grow(skeletons: list[Skeleton], counts: list[int], fitting: Rows, held: Rows
             np.vstack([held.X[own], fitting.X[fitting.y == c]]),
             stakes(distances[own], held.y[own], c)[0],
         )
-        result.skeletons[c], result.fallbacks[c], site = _grow_class(
-            skeletons[c], counts[c], X, radius, threads
-        )
+        site = _grow_class(skeletons[c], int(counts[c]), X, radius, threads)
+        result.skeletons[c], result.fallbacks[c] = Skeleton(site.vertices, site.edges), site.latest[3]
         result.steered[own] = site.steered
         later = held.y > c
         distances[later, c] = class_distances(held.X[later], [result.skeletons[c]], threads)[:, 0]

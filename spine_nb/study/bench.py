@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Line', 'run_bench']
 
-# %% ../../nbs/study/07_bench.ipynb #f26c3e7e
+# %% ../../nbs/study/07_bench.ipynb #7a6a6c50
 import json
 import os
 import platform
@@ -34,6 +34,8 @@ from ..adaptive import AdaptiveSpineClassifier
 from ..classifier import SpineClassifier
 from ..core.budget import apportion
 from ..core.files import PathLike
+from ..core.runtime import thread_map
+from ..core.search import ANY, build_index, search
 from ..core.skeleton import Array
 from .datasets import load_dataset
 from .paper import DATASETS
@@ -70,7 +72,7 @@ class _Bench:
     def folds(self) -> list[tuple[Array, Array, int]]:
         return [self.fold(name) for name in self.names]
 
-# %% ../../nbs/study/07_bench.ipynb #361f7306
+# %% ../../nbs/study/07_bench.ipynb #40dc8b0b
 def _kmeans(X: Array, y: Array, budget: int) -> None:
     with warnings.catch_warnings(action="ignore"):  # about duplicate rows
         for c, share in enumerate(apportion(budget, np.bincount(y))):
@@ -117,10 +119,19 @@ def _threads(bench: _Bench) -> Iterator[Line]:
     for name in [name for name in ("magic", "letter") if name in bench.names] or bench.names[-1:]:
         X, y, budget = bench.fold(name)
         two, one = (SpineClassifier(budget, random_state=0, n_jobs=threads) for threads in (2, 1))
-        times = _race(2 + bench.repeats, partial(two.fit, X, y), partial(one.fit, X, y))
+        index, halves = build_index(one.fit(X, y).skeletons_), [np.tile(X, (5, 1))] * 2
+        runners = [
+            partial(thread_map, partial(search, index, slots=ANY), halves, threads) for threads in (2, 1)
+        ]
+        times = _race(bench.repeats, partial(two.fit, X, y), partial(one.fit, X, y), *runners)
         if not np.array_equal(one.prototypes_, two.prototypes_):
             raise RuntimeError(f"two threads gave another model on {name}, which is a bug")
-        yield f"fit {name}, two threads (s)", "one thread", *times
+        yield f"fit {name}, two threads (s)", "one thread", *times[:2]
+        yield (
+            f"two independent searches of {name}, side by side (s)",
+            "in turn",
+            *times[2:],
+        )  # the machine's own limit
 
 # %% ../../nbs/study/07_bench.ipynb #3e033b9f
 def _python(code: str, **environment: str) -> str:
