@@ -108,3 +108,12 @@ def test_refusals_change_nothing(cli, table, words, cause):
     status, _, err = cli(*words.split())
     assert status == 1 and err.count("\n") == 1 and cause in err
     assert before == {path: path.read_bytes() for path in Path().iterdir()}
+
+
+def test_columns_named_by_numbers(cli, table):
+    table = table.set_axis(["id", "400", "410", "kind"], axis=1)
+    table.assign(remark="x").to_csv("spectra.csv", index=False)
+    table[["410", "400"]].to_csv("new.csv", index=False)
+    assert cli("fit", "spectra.csv", "--target", "kind", "--ignore", "id,remark")[0] == 0
+    cli("predict", "model.spine", "new.csv", "--output", "out.csv")
+    assert (read("out.csv").prediction == table.kind).mean() > 0.98

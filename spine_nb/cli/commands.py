@@ -5,9 +5,11 @@
 # %% auto #0
 __all__ = ['fit', 'reduce', 'predict', 'plot', 'demo']
 
-# %% ../../nbs/api/cli/01_commands.ipynb #cbbbd125
+# %% ../../nbs/api/cli/01_commands.ipynb #30ff959b
 import sys
+import warnings
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +27,20 @@ from ..tables import find_column, kept_columns, parse_sheet, read_bytes, split_s
 from ..tables.cells import Sheet, TableError, is_number, note, show, to_numbers
 from ..tables.write import table_text, write_table
 
-# %% ../../nbs/api/cli/01_commands.ipynb #52dae559
+# %% ../../nbs/api/cli/01_commands.ipynb #7ac5cb71
 def _sheet(args: Namespace, target: str | None = None) -> Sheet:
     options = {name: getattr(args, name) for name in ("encoding", "separator", "decimal", "header", "sheet")}
     return parse_sheet(args.data, read_bytes(args.data), target, **options)
+
+
+def _sheet_for(model: Any, args: Namespace, target: str | None = None) -> Sheet:
+    "A first row that holds the model's feature names is a header, even if those names are numbers."
+    names = {*getattr(model, "feature_names_in_", [])}
+    if args.header is None and any(map(is_number, names)):
+        with warnings.catch_warnings(action="ignore"), suppress(TableError):
+            if names <= set(_sheet(Namespace(**vars(args) | {"header": True})).cells):
+                args.header = True
+    return _sheet(args, target)
 
 
 def _check_classes(name: str, y: pd.Series) -> None:
@@ -106,7 +118,7 @@ def reduce(args: Namespace) -> None:
         )
     _emit(table, args.output, "prototypes")
 
-# %% ../../nbs/api/cli/01_commands.ipynb #a50a88b3
+# %% ../../nbs/api/cli/01_commands.ipynb #8907d806
 def _features(model: Any, sheet: Sheet, ignore: list[str]) -> Any:
     names, kept = list(getattr(model, "feature_names_in_", [])), kept_columns(sheet, ignore)
     if not sheet.has_header and len(kept) == model.n_features_in_ + 1 and set(names) < set(kept) and names:
@@ -133,7 +145,7 @@ def _features(model: Any, sheet: Sheet, ignore: list[str]) -> Any:
 
 def predict(args: Namespace) -> None:
     model = load(args.model).set_params(n_jobs=args.jobs)
-    sheet = _sheet(args)
+    sheet = _sheet_for(model, args)
     X = _features(model, sheet, args.ignore)
     added = {args.column: model.predict(X)}
     if args.probabilities:
@@ -147,7 +159,7 @@ def predict(args: Namespace) -> None:
         "predictions",
     )
 
-# %% ../../nbs/api/cli/01_commands.ipynb #9a9492c3
+# %% ../../nbs/api/cli/01_commands.ipynb #55996774
 def _save_figure(figure: Any, output: str) -> None:
     kind = Path(output).suffix.lower().lstrip(".") or "png"
     if kind not in ("png", "svg", "pdf", "jpg", "jpeg"):
@@ -185,7 +197,7 @@ def _labels(model: Any, sheet: Sheet, target: str | None) -> list[Any] | None:
 
 def plot(args: Namespace) -> None:
     model, plots = load(args.model), _plots()
-    sheet = _sheet(args, args.target)
+    sheet = _sheet_for(model, args, args.target)
     X = _features(model, sheet, [*args.ignore, *([args.target] if args.target else [])])
     if args.kind in ("relevance", "mapper"):
         drawn = plots.plot_relevance(model) if args.kind == "relevance" else plots.plot_mapper(model, X)

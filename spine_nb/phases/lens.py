@@ -89,9 +89,9 @@ def fiedler(X: Array, sample: Array | None = None, neighbours: int = 10) -> Arra
     vector = vector * _sign(vector)
     return vector if sample is None else vector[pairwise_distances_argmin_min(Z, nodes)[0]]
 
-# %% ../../nbs/phases/01_lens.ipynb #4753b9d3
+# %% ../../nbs/phases/01_lens.ipynb #f43df903
 Lens = str | int | Callable[[Array], Array]
-MAX_ROWS = 10_000  # above any class or interval that the paper's data sets give
+MAX_ROWS = 5_000  # several times the largest interval that the paper's data sets give
 
 
 def sample_rows(n_rows: int, max_rows: int, rng: np.random.Generator) -> Array | None:

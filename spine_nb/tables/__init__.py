@@ -57,7 +57,7 @@ def read_bytes(path: PathLike) -> bytes:
             raise TableError(f"{path}: the file is over the limit of {MAX_BYTES >> 20} MiB")
     return raw
 
-# %% ../../nbs/api/tables/04_read.ipynb #da679003
+# %% ../../nbs/api/tables/04_read.ipynb #5756a536
 def _loosely(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
@@ -77,7 +77,12 @@ def find_column(sheet: Sheet, wanted: str) -> str:
 
 def kept_columns(sheet: Sheet, ignore: Sequence[str]) -> list[str]:
     "The columns that are neither ignored nor row labels."
-    dropped = {find_column(sheet, column) for column in ([ignore] if isinstance(ignore, str) else ignore)}
+    names, known = (
+        [ignore] if isinstance(ignore, str) else ignore,
+        {_loosely(column) for column in sheet.cells},
+    )
+    names = [part for name in names for part in ([name] if _loosely(name) in known else name.split(","))]
+    dropped = {find_column(sheet, name) for name in names}
     return [column for column in sheet.cells if column not in dropped and column not in sheet.not_features]
 
 

@@ -1,0 +1,126 @@
+project:
+  type: website
+  output-dir: _docs
+
+execute:
+  enabled: false
+
+format:
+  html:
+    theme: cosmo
+    toc: true
+    html-math-method: mathjax
+
+website:
+  title: spine-nb
+  description: Classify by the nearest skeleton, and learn Mapper on the way.
+  search: true
+  page-navigation: true
+  sidebar:
+    style: docked
+    collapse-level: 1
+    contents:
+      - index.ipynb
+      - section: Course
+        contents:
+          - tutorials/01_five_minutes.ipynb
+          - tutorials/02_segments.ipynb
+          - tutorials/03_mapper.ipynb
+          - tutorials/04_classifier.ipynb
+          - tutorials/05_settings.ipynb
+          - tutorials/06_digits.ipynb
+          - tutorials/07_instructors.ipynb
+      - section: Guide
+        contents:
+          - guide/01_choosing.ipynb
+          - guide/02_reference.ipynb
+          - guide/03_command_line.ipynb
+          - guide/04_format.ipynb
+          - guide/05_speed.ipynb
+          - guide/06_limits.ipynb
+          - guide/07_help.ipynb
+          - guide/08_paper.ipynb
+      - section: Results
+        contents:
+          - study/results/00_claims.ipynb
+          - study/results/01_data.ipynb
+          - study/results/02_accuracy.ipynb
+          - study/results/03_budget.ipynb
+          - study/results/04_time.ipynb
+          - study/results/05_betti.ipynb
+          - study/results/06_adaptive.ipynb
+      - section: Foundations
+        contents:
+          - core/01_skeleton.ipynb
+          - core/02_budget.ipynb
+          - core/03_distance.ipynb
+          - core/04_risk.ipynb
+          - core/05_surgery.ipynb
+      - section: The phases
+        contents:
+          - phases/01_lens.ipynb
+          - phases/02_cover.ipynb
+          - phases/03_nerve.ipynb
+          - phases/04_anneal.ipynb
+          - phases/05_screen.ipynb
+          - phases/06_fit.ipynb
+          - phases/07_grow.ipynb
+          - phases/08_prune.ipynb
+          - phases/09_whiten.ipynb
+          - phases/10_adapt.ipynb
+          - phases/11_sprout.ipynb
+      - section: Classifiers and plots
+        contents:
+          - api/00_init.ipynb
+          - api/01_base.ipynb
+          - api/02_classifier.ipynb
+          - api/03_adaptive.ipynb
+          - api/04_saving.ipynb
+          - api/05_loading.ipynb
+          - api/08_canvas.ipynb
+          - api/09_plots.ipynb
+          - api/10_toy.ipynb
+      - section: Under the hood
+        contents:
+          - core/06_runtime.ipynb
+          - core/07_lanes.ipynb
+          - core/08_search.ipynb
+          - core/09_density.ipynb
+          - core/10_space.ipynb
+          - core/11_confidence.ipynb
+          - core/12_rule.ipynb
+          - core/13_checks.ipynb
+          - core/14_files.ipynb
+      - section: Tables and the command line
+        contents:
+          - api/tables/01_cells.ipynb
+          - api/tables/02_grid.ipynb
+          - api/tables/03_arff.ipynb
+          - api/tables/04_read.ipynb
+          - api/tables/05_write.ipynb
+          - api/cli/01_commands.ipynb
+          - api/cli/02_experiments.ipynb
+          - api/cli/03_main.ipynb
+      - section: Competitors
+        contents:
+          - baselines/00_base.ipynb
+          - baselines/01_random.ipynb
+          - baselines/02_kmeans.ipynb
+          - baselines/03_rsp3.ipynb
+          - baselines/04_spot.ipynb
+          - baselines/05_lvq3.ipynb
+          - baselines/06_glvq.ipynb
+          - baselines/07_gng.ipynb
+          - baselines/08_boxes.ipynb
+          - baselines/09_index.ipynb
+      - section: The study
+        contents:
+          - study/00_controls.ipynb
+          - study/01_paper.ipynb
+          - study/02_datasets.ipynb
+          - study/03_protocol.ipynb
+          - study/04_journal.ipynb
+          - study/05_run.ipynb
+          - study/06_stats.ipynb
+          - study/07_bench.ipynb
+          - study/08_index.ipynb
