@@ -77,6 +77,7 @@ website:
           - api/03_adaptive.ipynb
           - api/04_saving.ipynb
           - api/05_loading.ipynb
+          - api/06_weights.ipynb
           - api/08_canvas.ipynb
           - api/09_plots.ipynb
           - api/10_toy.ipynb

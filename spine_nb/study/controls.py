@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['ABLATIONS', 'AdaptivePoints']
 
-# %% ../../nbs/study/00_controls.ipynb #998696d0
+# %% ../../nbs/study/00_controls.ipynb #900b3c96
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..adaptive import AdaptiveFit, AdaptiveSpineClassifier, Training
+from ..adaptive import AdaptiveFit, AdaptiveSpineClassifier
 from ..base import FitLog
 from ..baselines.kmeans import cluster_means
 from ..core.budget import apportion
@@ -21,6 +21,7 @@ from ..core.rule import Rule
 from ..core.skeleton import Array, Skeleton
 from ..phases.cover import interval_cover
 from ..phases.nerve import Nerve
+from ..weights import Training
 
 # %% ../../nbs/study/00_controls.ipynb #145e65da
 def _points(vertices: Array) -> Skeleton:
