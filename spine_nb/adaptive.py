@@ -124,12 +124,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         verbose: bool = False,
     ) -> None:
         self.budget, self.scale, self.readout, self.class_weight = budget, scale, readout, class_weight
-        self.validation_fraction, self.lens, self.n_intervals, self.gain = (
-            validation_fraction,
-            lens,
-            n_intervals,
-            gain,
-        )
+        self.validation_fraction = validation_fraction
+        self.lens, self.n_intervals, self.gain = lens, n_intervals, gain
         self.clusterer, self.min_cluster_size, self.min_samples = clusterer, min_cluster_size, min_samples
         self.max_cluster_rows, self.learn_metric, self.max_rank = max_cluster_rows, learn_metric, max_rank
         self.metric_decay, self.class_stretch, self.class_lift = metric_decay, class_stretch, class_lift

@@ -111,10 +111,5 @@ def draw_prototypes(ax: Any, model: Any, X: Array, y: Array, title: str = "") ->
     "A fitted model's prototypes and decision regions, for classes numbered from 0."
     draw_regions(ax, model.predict, X)
     labels = model.prototype_labels_
-    draw(
-        ax,
-        [Skeleton(model.prototypes_[labels == c], np.empty((0, 2))) for c in np.unique(labels)],
-        X,
-        y,
-        title,
-    )
+    points = [Skeleton(model.prototypes_[labels == c], np.empty((0, 2))) for c in np.unique(labels)]
+    draw(ax, points, X, y, title)

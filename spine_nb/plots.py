@@ -75,9 +75,8 @@ class _View:
         labels = self.model.classes_[:40]
         handles = [Line2D([], [], color=colour(c), marker=marker(c)) for c in range(len(labels))]
         legend = owner.legend(handles, ["class"] * len(labels), frameon=False, fontsize=9, **options)
-        for text, label in zip(
-            legend.get_texts(), labels
-        ):  # set afterwards, so that any label stays plain text
+        # The labels are set afterwards, so that each stays plain text.
+        for text, label in zip(legend.get_texts(), labels):
             text.set(text=str(label), parse_math=False)
 
 # %% ../nbs/api/09_plots.ipynb #b8676222

@@ -14,9 +14,8 @@ from .core.skeleton import Array
 def annulus(n: int = 350, noise: float = 0.2, random_state: int = 0) -> Array:
     "`n` unlabelled rows around a circle of radius 3: one component, one loop."
     rng = np.random.default_rng(random_state)
-    angle = (
-        2 * np.pi * rng.permutation(np.arange(n) + rng.random(n)) / n
-    )  # even, so that no gap opens by chance
+    # Evenly spread, so that no gap opens by chance.
+    angle = 2 * np.pi * rng.permutation(np.arange(n) + rng.random(n)) / n
     return np.c_[np.cos(angle), np.sin(angle)] * rng.normal(3, noise, size=(n, 1))
 
 

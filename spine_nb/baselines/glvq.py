@@ -46,12 +46,8 @@ class GLVQ(PrototypeClassifier):
     def __init__(
         self, budget: float = 0.1, *, epochs: int = 10, learning_rate: float = 0.1, random_state: Any = None
     ) -> None:
-        self.budget, self.epochs, self.learning_rate, self.random_state = (
-            budget,
-            epochs,
-            learning_rate,
-            random_state,
-        )
+        self.budget, self.epochs = budget, epochs
+        self.learning_rate, self.random_state = learning_rate, random_state
 
     def _reduce(self, X: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         checks.check_parameters(self, epochs=checks.count(1), learning_rate=checks.POSITIVE)

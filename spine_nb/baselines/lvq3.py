@@ -84,9 +84,8 @@ def train_lvq3(
     unit = np.abs(X - centre).max() or 1.0
     Z = ((X - centre) @ axes.T / unit).astype(np.float32)
     order = fill_boxes(Z[start], WIDTH).ravel()[: len(start)]
-    points = np.full(
-        (-(-len(start) // WIDTH**2) * WIDTH**2, Z.shape[1]), 1e14, dtype=np.float32
-    )  # spares far away
+    places = math.ceil(len(start) / WIDTH**2) * WIDTH**2
+    points = np.full((places, Z.shape[1]), 1e14, dtype=np.float32)  # the spare places lie far away
     points[: len(start)] = Z[start[order]]
     W = points.reshape(-1, WIDTH, Z.shape[1]).transpose(0, 2, 1).copy()
     last, rates = np.tile([0, 1], (len(Z), 1)), rate * (1 - np.arange(len(draws)) / len(draws))

@@ -55,11 +55,9 @@ _cpu_count = cache(joblib.cpu_count)
 
 def thread_count(n_jobs: int | None) -> int:
     "The threads that `n_jobs` asks for, up to the number of cores."
-    return (
-        1
-        if n_jobs is None
-        else max(1, min(n_jobs if n_jobs > 0 else _cpu_count() + 1 + n_jobs, _cpu_count()))
-    )
+    if n_jobs is None:
+        return 1
+    return max(1, min(n_jobs if n_jobs > 0 else _cpu_count() + 1 + n_jobs, _cpu_count()))
 
 
 def thread_map(function: Callable[[Any], Any], items: Iterable[Any], threads: int) -> list[Any]:

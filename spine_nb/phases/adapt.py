@@ -80,9 +80,8 @@ def _adam(values: Array, gradient: Array, mean: Array, power: Array, rate: float
             total += gradient[j, f] ** 2
         power[j] = 0.99 * power[j] + 0.01 * total / d
     unbias = 1 / (1 - 0.99**step)
-    floor = (
-        0.1 * math.sqrt(power.mean() * unbias) + 1e-12
-    )  # a vertex that is seldom pulled takes no wild steps
+    # With this floor, a vertex that is seldom pulled takes no wild steps.
+    floor = 0.1 * math.sqrt(power.mean() * unbias) + 1e-12
     rate /= 1 - 0.9**step
     for j in range(n):
         size = rate / (math.sqrt(power[j] * unbias) + floor)

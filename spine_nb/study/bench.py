@@ -127,11 +127,8 @@ def _threads(bench: _Bench) -> Iterator[Line]:
         if not np.array_equal(one.prototypes_, two.prototypes_):
             raise RuntimeError(f"two threads gave another model on {name}, which is a bug")
         yield f"fit {name}, two threads (s)", "one thread", *times[:2]
-        yield (
-            f"two independent searches of {name}, side by side (s)",
-            "in turn",
-            *times[2:],
-        )  # the machine's own limit
+        # Work that shares nothing shows the most that this machine's second core can give.
+        yield f"two independent searches of {name}, side by side (s)", "in turn", *times[2:]
 
 # %% ../../nbs/study/07_bench.ipynb #3e033b9f
 def _python(code: str, **environment: str) -> str:

@@ -155,9 +155,8 @@ def run_task(task: Task, data: Dataset) -> list[dict[str, Any]]:
     )
     budget = task.budget
     if budget is not None:
-        if task.setting == "matched" and isinstance(
-            model, SpineClassifier
-        ):  # very noisy data can ask for more
+        if task.setting == "matched" and isinstance(model, SpineClassifier):
+            # On very noisy data, RSP3 keeps more prototypes than SPINE has fitting rows.
             budget = min(budget, int(len(y) - (model.validation_fraction * np.bincount(y)).astype(int).sum()))
         model.set_params(**dict.fromkeys(parameters_named(model, "budget"), budget))
         budget = resolve_budget(budget, len(y), len(np.unique(y)), len(y))
@@ -174,10 +173,6 @@ def run_task(task: Task, data: Dataset) -> list[dict[str, Any]]:
         for name in row_names(task.method, model):
             if name != task.method:
                 model.set_params(readout="vertices")
-            rows.append(
-                row
-                | dict(
-                    method=name, accuracy=round(float(model.score(*test)), 6), stored=stored_numbers(model)
-                )
-            )
+            accuracy = round(float(model.score(*test)), 6)
+            rows.append(row | dict(method=name, accuracy=accuracy, stored=stored_numbers(model)))
     return rows
