@@ -38,7 +38,7 @@ results: .venv/.everything  ## the whole study, resumably
 	$(STUDY) --methods Adaptive --budgets 0.5% 5% matched
 	$(STUDY) --methods AdaptivePoints NoSegments --budgets 0.5% 5%
 	$(STUDY) --methods ablations --budgets 0.5%
-	$(STUDY) --methods SPINE KMeans SPOT GLVQ GNG LVQ3 --timing --folds 1 2
+	$(STUDY) --methods SPINE KMeans SPOT GLVQ GNG LVQ3 --timing
 	$(BIN)/python -c "from spine_nb.study import read_results; \
 	read_results('study-output/folds.csv').drop(columns='fit_seconds').convert_dtypes().to_csv('$(RESULTS)/folds.csv.xz', index=False)"
 	cut -d, -f1-8 study-output/timing.csv > $(RESULTS)/timing.csv
