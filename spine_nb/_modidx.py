@@ -393,6 +393,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'spine_nb.study.bench._kmeans': ('study/bench.html#_kmeans', 'spine_nb/study/bench.py'),
                                       'spine_nb.study.bench._large_fit': ('study/bench.html#_large_fit', 'spine_nb/study/bench.py'),
                                       'spine_nb.study.bench._machine': ('study/bench.html#_machine', 'spine_nb/study/bench.py'),
+                                      'spine_nb.study.bench._peak_bytes': ('study/bench.html#_peak_bytes', 'spine_nb/study/bench.py'),
                                       'spine_nb.study.bench._predict': ('study/bench.html#_predict', 'spine_nb/study/bench.py'),
                                       'spine_nb.study.bench._problem': ('study/bench.html#_problem', 'spine_nb/study/bench.py'),
                                       'spine_nb.study.bench._python': ('study/bench.html#_python', 'spine_nb/study/bench.py'),

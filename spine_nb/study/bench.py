@@ -123,7 +123,8 @@ def _threads(bench: _Bench) -> Iterator[Line]:
         runners = [
             partial(thread_map, partial(search, index, slots=ANY), halves, threads) for threads in (2, 1)
         ]
-        times = _race(bench.repeats, partial(two.fit, X, y), partial(one.fit, X, y), *runners)
+        # More repeats, since two threads need both cores free at once.
+        times = _race(3 * bench.repeats, partial(two.fit, X, y), partial(one.fit, X, y), *runners)
         if not np.array_equal(one.prototypes_, two.prototypes_):
             raise RuntimeError(f"two threads gave another model on {name}, which is a bug")
         yield f"fit {name}, two threads (s)", "one thread", *times[:2]
@@ -143,15 +144,21 @@ def _problem(n_rows: int, n_features: int) -> tuple[Array, Array]:
     )
 
 
-def _large_fit(kind: str, n_rows: int) -> None:
-    "Print the seconds of one fit, and this process's peak memory in GB."
+def _peak_bytes() -> int:
+    "This process's peak memory. On Linux, `getrusage` would count the parent's too."
+    if (status := Path("/proc/self/status")).exists():
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
     import resource
 
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _large_fit(kind: str, n_rows: int) -> None:
+    "Print the seconds of one fit, and this process's peak memory in GB."
     classifier: Any = {"paper": SpineClassifier, "adaptive": AdaptiveSpineClassifier}[kind]
     classifier(30).fit(*toy.ring_and_blob())
     seconds = _race(1, partial(classifier(1000, random_state=0).fit, *_problem(n_rows, 16)))[0]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    print(json.dumps([seconds, peak / 1e9]))
+    print(json.dumps([seconds, _peak_bytes() / 1e9]))
 
 
 def _scale(bench: _Bench) -> Iterator[Line]:
@@ -165,7 +172,9 @@ def _scale(bench: _Bench) -> Iterator[Line]:
 def _wide(bench: _Bench) -> Iterator[Line]:
     problems = [_problem(bench.rows // 100, n_features) for n_features in (784, 196)]
     for kind, classifier in (("paper", SpineClassifier), ("adaptive", AdaptiveSpineClassifier)):
-        times = _race(1, *(partial(classifier(0.05, random_state=0).fit, *problem) for problem in problems))
+        times = _race(
+            bench.repeats, *(partial(classifier(0.05, random_state=0).fit, *each) for each in problems)
+        )
         yield f"{kind}, {bench.rows // 100:,} x 784 (s)", "a quarter of the features", *times
 
 
