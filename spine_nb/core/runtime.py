@@ -77,7 +77,7 @@ def row_blocks(n_rows: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, n_rows)) for start in range(0, n_rows, size)]
 
 # %% ../../nbs/core/06_runtime.ipynb #b1cae804
-_controller = cache(ThreadpoolController)
+_blas = cache(lambda: ThreadpoolController().select(user_api="blas"))
 _lock = threading.Lock()
 _callers: list[Any] = []
 
@@ -86,14 +86,20 @@ _callers: list[Any] = []
 def one_blas_thread() -> Iterator[None]:
     "Keep matrix products on the calling thread. Safe to enter from several threads at once."
     with _lock:
-        _callers.append(_callers[0] if _callers else _controller().limit(limits=1, user_api="blas"))
+        if _callers:
+            _callers.append(_callers[0])
+        else:
+            _callers.append(_blas().limit(limits=1))
+            with _blas().limit():
+                pass
     try:
         yield
     finally:
         with _lock:
             limit = _callers.pop()
             if not _callers:
-                limit.restore_original_limits()
+                with limit:  # leaving it restores the original limit
+                    pass
 
 # %% ../../nbs/core/06_runtime.ipynb #45431126
 @intrinsic
