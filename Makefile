@@ -56,5 +56,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.everything: settings.ini | $(BIN)/python
-	$(BIN)/python -m pip install -q -e ".[study,notebooks,docs,dev]"
+	$(BIN)/python -m pip install -q -e ".[study,bench,explore,notebooks,docs,dev]"
 	touch $@ .venv/.package

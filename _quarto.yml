@@ -55,7 +55,7 @@ website:
           - core/02_budget.ipynb
           - core/03_distance.ipynb
           - core/04_risk.ipynb
-          - core/05_surgery.ipynb
+          - fast/11_surgery.ipynb
       - section: The phases
         contents:
           - phases/01_lens.ipynb
@@ -66,42 +66,42 @@ website:
           - phases/06_fit.ipynb
           - phases/07_grow.ipynb
           - phases/08_prune.ipynb
-          - phases/09_whiten.ipynb
-          - phases/10_adapt.ipynb
-          - phases/11_sprout.ipynb
+          - adaptive/02_whiten.ipynb
+          - adaptive/03_adapt.ipynb
+          - adaptive/04_sprout.ipynb
       - section: Classifiers and plots
         contents:
           - api/00_init.ipynb
           - api/01_base.ipynb
           - api/02_classifier.ipynb
-          - api/03_adaptive.ipynb
+          - adaptive/09_classifier.ipynb
           - api/04_saving.ipynb
           - api/05_loading.ipynb
-          - api/06_weights.ipynb
+          - adaptive/01_weights.ipynb
           - api/08_canvas.ipynb
-          - api/09_plots.ipynb
+          - plots/01_figures.ipynb
           - api/10_toy.ipynb
       - section: Under the hood
         contents:
-          - core/06_runtime.ipynb
-          - core/07_lanes.ipynb
-          - core/08_search.ipynb
-          - core/09_density.ipynb
-          - core/10_space.ipynb
-          - core/11_confidence.ipynb
-          - core/12_rule.ipynb
-          - core/13_checks.ipynb
-          - core/14_files.ipynb
+          - fast/01_runtime.ipynb
+          - fast/03_lanes.ipynb
+          - fast/05_search.ipynb
+          - fast/06_density.ipynb
+          - core/05_space.ipynb
+          - core/06_confidence.ipynb
+          - core/07_rule.ipynb
+          - core/08_checks.ipynb
+          - core/09_files.ipynb
       - section: Tables and the command line
         contents:
-          - api/tables/01_cells.ipynb
-          - api/tables/02_grid.ipynb
-          - api/tables/03_arff.ipynb
-          - api/tables/04_read.ipynb
-          - api/tables/05_write.ipynb
-          - api/cli/01_commands.ipynb
-          - api/cli/02_experiments.ipynb
-          - api/cli/03_main.ipynb
+          - tables/01_cells.ipynb
+          - tables/02_grid.ipynb
+          - tables/03_arff.ipynb
+          - tables/04_read.ipynb
+          - tables/05_write.ipynb
+          - cli/01_commands.ipynb
+          - cli/02_experiments.ipynb
+          - cli/03_main.ipynb
       - section: Competitors
         contents:
           - baselines/00_base.ipynb

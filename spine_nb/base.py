@@ -22,10 +22,11 @@ from tqdm import tqdm
 from .core import checks
 from .core.confidence import leads, probabilities
 from .core.rule import READOUTS, Rule
-from .core.runtime import one_blas_thread, row_blocks, thread_count, thread_map
 from .core.skeleton import Array, Skeleton, moved
+from .fast.runtime import one_blas_thread, row_blocks, thread_count, thread_map
+from .fast.search import CompiledSearch, search
 from .phases.lens import lens_values
-from .phases.nerve import Mapper, Nerve
+from .phases.nerve import Nerve, NerveSettings
 
 # %% ../nbs/api/01_base.ipynb #d879e3ac
 class FitLog:
@@ -84,10 +85,10 @@ class _Predictor(ClassifierMixin, BaseEstimator):
     readout: str
     n_jobs: int | None
     classes_: Array
-    _rule: Rule
+    rule_: Rule
 
     def __sklearn_is_fitted__(self) -> bool:
-        return hasattr(self, "_rule")
+        return hasattr(self, "rule_")
 
     def _blockwise(self, X: Any, function: Callable[[Array], Array]) -> Any:
         "`function` of the scaled rows of `X`, a block at a time."
@@ -99,7 +100,7 @@ class _Predictor(ClassifierMixin, BaseEstimator):
         def one(rows: slice) -> Array:
             if not np.isfinite(block := np.asarray(X[rows], dtype=np.float64)).all():
                 assert_all_finite(block, estimator_name=type(self).__name__, input_name="X")
-            return function(self._rule.space.scale(block))
+            return function(self.rule_.space.scale(block))
 
         with one_blas_thread():
             if len(X) <= 1024:
@@ -125,11 +126,13 @@ class _Predictor(ClassifierMixin, BaseEstimator):
 # %% ../nbs/api/01_base.ipynb #daf1729b
 class _Answers(_Predictor):
     def _distances(self, Z: Array) -> Array:
-        return self._rule.nearest(Z, self.readout).distance
+        return self.rule_.distances(Z, self.readout, CompiledSearch)
 
     def predict(self, X: Any) -> Array:
         "The class whose skeleton is nearest to each row; the first in `classes_` on a tie."
-        return self._blockwise(X, lambda Z: self.classes_[self._rule.winners(Z, self.readout)])
+        return self._blockwise(
+            X, lambda Z: self.classes_[self.rule_.winners(Z, self.readout, CompiledSearch)]
+        )
 
     def distances(self, X: Any) -> Array:
         "The (rows, classes) distances that `predict` compares, in the model's scaled units."
@@ -144,20 +147,26 @@ class _Answers(_Predictor):
     def predict_proba(self, X: Any) -> Array:
         "Class probabilities, calibrated on held-out rows. The most probable class is the predicted one."
         return self._blockwise(
-            X, lambda Z: probabilities(self._distances(Z), self._rule.sharpness[self.readout])
+            X, lambda Z: probabilities(self._distances(Z), self.rule_.sharpness[self.readout])
         )
 
     def explain(self, X: Any) -> Explanation:
         "For each row: the winning class, its nearest vertex or segment and point, and the margin."
 
         def describe(Z: Array) -> Array:
-            found, rows = self._rule.nearest(Z, self.readout), np.arange(len(Z))
+            found, rows = (
+                search(self.rule_.searcher(self.readout, CompiledSearch).index, self.rule_.space.project(Z)),
+                np.arange(len(Z)),
+            )
             winner, rival = found.distance.argsort(axis=1, kind="stable")[:, :2].T
             fields = (*found, -leads(found.distance))
             return np.column_stack([winner, rival, *(field[rows, winner] for field in fields)])
 
         winner, rival, distance, nearest, tau, margin = np.asarray(self._blockwise(X, describe)).T
-        winner, ends = winner.astype(int), self._rule.index(self.readout).ends[nearest.astype(int)]
+        winner, ends = (
+            winner.astype(int),
+            self.rule_.searcher(self.readout, CompiledSearch).index.ends[nearest.astype(int)],
+        )
         u, v = self.prototypes_[ends.T]
         first = np.cumsum([0, *map(len, self.skeletons_)])[winner]
         kind = np.where(ends[:, 0] == ends[:, 1], "vertex", "segment")
@@ -179,7 +188,7 @@ class SkeletonClassifier(_Answers):
 
     def _begin(self, X: Any, y: Any) -> tuple[Array, Array, Array]:
         "Check the shared parameters and the data."
-        self.__dict__.pop("_rule", None)  # a fit that fails leaves no half of a model
+        self.__dict__.pop("rule_", None)  # a fit that fails leaves no half of a model
         checks.check_parameters(
             self,
             scale=checks.one_of("standard", "robust", None),
@@ -197,10 +206,10 @@ class SkeletonClassifier(_Answers):
                 checks.Allowed(lambda v: isinstance(v, int | np.integer) and v != 0, "a whole number, not 0")
             ),
         )
-        self._target = name if isinstance(name := getattr(y, "name", None), str) else None
+        self.target_name_ = name if isinstance(name := getattr(y, "name", None), str) else None
         return checks.check_training(self, X, y)
 
-    def _lens_values(self, X: Array, Z: Array, mapper: Mapper, rng: np.random.Generator) -> Array:
+    def _lens_values(self, X: Array, Z: Array, mapper: NerveSettings, rng: np.random.Generator) -> Array:
         "One class's lens. A column or a function is taken from the user's rows `X`, a named lens from `Z`."
         return lens_values(Z if isinstance(mapper.lens, str) else X, mapper.lens, rng, mapper.max_rows)
 
@@ -259,8 +268,8 @@ class SkeletonClassifier(_Answers):
         self.skeletons_ = [moved(s, rule.space.unscale(s.vertices)) for s in rule.skeletons]
         self.prototypes_ = np.vstack([skeleton.vertices for skeleton in self.skeletons_])
         self.prototype_labels_ = classes.repeat([len(skeleton) for skeleton in self.skeletons_])
-        self._lens = lens  # per training row: where it lies along its class's cover, from 0 to 1
-        self._rule = rule
+        self.lens_ = lens  # per training row: where it lies along its class's cover, from 0 to 1
+        self.rule_ = rule
         return self
 
     def fit_resample(self, X: Any, y: Any, **fit_params: Any) -> tuple[Any, Any]:

@@ -18,18 +18,21 @@ from .core.budget import apportion, resolve_budget
 from .core.confidence import calibrate
 from .core.risk import Rows, hold_out
 from .core.rule import READOUTS, Rule
-from .core.runtime import one_blas_thread, thread_count
-from .core.search import build_index, class_distances, search
 from .core.skeleton import Array, Skeleton
 from .core.space import fit_space
-from .core.surgery import compact
-from .phases.anneal import anneal
-from .phases.fit import fit_margin
-from .phases.grow import grow, growth_target, round_size
+from .fast.anneal import anneal
+from .fast.fit import fit_margin
+from .fast.grow import grow
+from .fast.nerve import build_nerve
+from .fast.prune import prune
+from .fast.runtime import one_blas_thread, thread_count
+from .fast.screen import screen
+from .fast.search import build_index, class_distances, search
+from .fast.surgery import compact
+from .phases.grow import growth_target, round_size
 from .phases.lens import MAX_ROWS, Lens
-from .phases.nerve import Mapper, Nerve, build_nerve, cluster_size
-from .phases.prune import prune
-from .phases.screen import CRITERIA, screen
+from .phases.nerve import Nerve, NerveSettings, cluster_size
+from .phases.screen import CRITERIA
 
 # %% ../nbs/api/02_classifier.ipynb #a9cc0902
 class SpineClassifier(SkeletonClassifier):
@@ -178,7 +181,7 @@ def _fit(model: Any, X: Array, y: Array, classes: Array, log: FitLog) -> Any:
 
     # Phase 0: a Mapper graph for each class
     kappa = model.min_cluster_size or cluster_size(len(fitting.y))
-    mapper = Mapper(
+    mapper = NerveSettings(
         model.lens,
         model.n_intervals,
         model.gain,
@@ -219,7 +222,9 @@ def _fit(model: Any, X: Array, y: Array, classes: Array, log: FitLog) -> Any:
     return model._finish(rule, classes, log, nerves, rows, len(y), **counted)
 
 
-def _nerve(model: Any, X: Array, Z: Array, rows: Array, mapper: Mapper, rng: np.random.Generator) -> Nerve:
+def _nerve(
+    model: Any, X: Array, Z: Array, rows: Array, mapper: NerveSettings, rng: np.random.Generator
+) -> Nerve:
     "Phase 0 on `rows`, with members given as row numbers of `X`."
     lens = model._lens_values(X[rows], Z[rows], mapper, rng)
     nerve = build_nerve(Z[rows], replace(mapper, lens=lambda _: lens), rng, thread_count(model.n_jobs))

@@ -31,9 +31,9 @@ def _stacked(stage: str, skeletons: list[Skeleton]) -> dict[str, Array]:
 
 
 def _arrays(model: Any) -> dict[str, Array]:
-    rule, members = model._rule, [rows for nerve in model.history_["nerve"] for rows in nerve.members]
+    rule, members = model.rule_, [rows for nerve in model.history_["nerve"] for rows in nerve.members]
     arrays = {name: part for name, part in rule.space._asdict().items() if part is not None}
-    arrays |= {"stretch": rule.stretch, "lift": rule.lift, "lens": model._lens} | _stacked(
+    arrays |= {"stretch": rule.stretch, "lift": rule.lift, "lens": model.lens_} | _stacked(
         "rule", rule.skeletons
     )
     arrays["members/sizes"] = np.array([len(rows) for rows in members], dtype=np.int64)
@@ -74,8 +74,8 @@ def _description(model: Any) -> dict[str, Any]:
         "classes": _plain(model.classes_.tolist()),
         "class_type": model.classes_.dtype.str,
         "features": model.feature_names_in_.tolist() if hasattr(model, "feature_names_in_") else None,
-        "target": model._target,
-        "sharpness": model._rule.sharpness,
+        "target": model.target_name_,
+        "sharpness": model.rule_.sharpness,
         "phases": list(model.history_),
         "report": list(model.report_.values()),
     }

@@ -15,9 +15,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ..core import checks
 from ..core.budget import apportion, resolve_budget
 from ..core.rule import Rule
-from ..core.runtime import one_blas_thread
 from ..core.skeleton import Array, Skeleton
 from ..core.space import fit_space
+from ..fast.runtime import one_blas_thread
+from ..fast.search import CompiledSearch
 
 # %% ../../nbs/baselines/00_base.ipynb #06dff4f6
 def nearest_label(prototypes: Array, labels: Array, X: Array) -> Array:
@@ -25,7 +26,7 @@ def nearest_label(prototypes: Array, labels: Array, X: Array) -> Array:
     present = np.unique(labels)
     shapes = [Skeleton(prototypes[labels == label], np.empty((0, 2))) for label in present]
     rule = Rule(fit_space(prototypes, None), shapes, np.ones(len(present)), np.zeros(len(present)))
-    return present[rule.winners(rule.space.scale(X), "vertices")]
+    return present[rule.winners(rule.space.scale(X), "vertices", CompiledSearch)]
 
 
 class PrototypeClassifier(ClassifierMixin, BaseEstimator):

@@ -13,9 +13,9 @@ import numpy as np
 
 from .base import PrototypeClassifier
 from ..core import checks
-from ..core.distance import squared_distances
-from ..core.runtime import kernel, row_blocks
 from ..core.skeleton import Array
+from ..fast.distance import squared_distances
+from ..fast.runtime import kernel, row_blocks
 
 # %% ../../nbs/baselines/06_glvq.ipynb #8d12fed7
 @kernel

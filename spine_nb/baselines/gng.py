@@ -9,9 +9,9 @@ __all__ = ['GNG']
 import numpy as np
 
 from .base import PrototypeClassifier
-from ..core.distance import squared_distances
-from ..core.runtime import kernel
 from ..core.skeleton import Array
+from ..fast.distance import squared_distances
+from ..fast.runtime import kernel
 
 # %% ../../nbs/baselines/07_gng.ipynb #fc9ee6e5
 @kernel

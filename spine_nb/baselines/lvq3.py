@@ -16,9 +16,9 @@ from .base import PrototypeClassifier, nearest_label, sample_shares
 from .boxes import fill_boxes, principal_axes
 from ..core import checks
 from ..core.budget import apportion
-from ..core.lanes import WIDTH, below, load, spread, store, trailing_zeros
-from ..core.runtime import kernel, row_blocks
 from ..core.skeleton import Array
+from ..fast.lanes import WIDTH, below, load, spread, store, trailing_zeros
+from ..fast.runtime import kernel, row_blocks
 
 # %% ../../nbs/baselines/05_lvq3.ipynb #7fd1eaa8
 @kernel

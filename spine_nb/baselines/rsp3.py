@@ -9,9 +9,9 @@ __all__ = ['RSP3']
 import numpy as np
 
 from .base import PrototypeClassifier
-from ..core.distance import to_vertex
-from ..core.runtime import kernel
 from ..core.skeleton import Array
+from ..fast.distance import to_vertex
+from ..fast.runtime import kernel
 
 # %% ../../nbs/baselines/03_rsp3.ipynb #8ab3d9a8
 @kernel

@@ -13,8 +13,8 @@ import numpy as np
 
 from .base import PrototypeClassifier
 from .boxes import fill_boxes, principal_axes
-from ..core.runtime import rough_kernel
 from ..core.skeleton import Array
+from ..fast.runtime import rough_kernel
 
 # %% ../../nbs/baselines/04_spot.ipynb #b6b117b8
 BOX = 64

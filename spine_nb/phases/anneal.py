@@ -8,26 +8,9 @@ __all__ = ['anneal']
 # %% ../../nbs/phases/04_anneal.ipynb #c609e0c0
 import numpy as np
 
-from ..core.runtime import kernel, row_blocks, thread_map
 from ..core.skeleton import Array, Skeleton, hop_distances
 
-# %% ../../nbs/phases/04_anneal.ipynb #2db2d1cd
-@kernel
-def _present(X: Array, columns: Array, pull: Array) -> None:
-    "Show the rows in order. Vertices are the columns of `columns`, and `pull[winner]` holds their rates."
-    d, m = columns.shape
-    distance2 = np.empty(m)
-    for i in range(len(X)):
-        distance2[:] = 0
-        for f in range(d):
-            for j in range(m):
-                distance2[j] += (X[i, f] - columns[f, j]) ** 2
-        winner = distance2.argmin()
-        for f in range(d):
-            for j in range(m):
-                columns[f, j] += pull[winner, j] * (X[i, f] - columns[f, j])
-
-
+# %% ../../nbs/phases/04_anneal.ipynb #18dfa551
 def anneal(
     skeletons: list[Skeleton],
     classes: list[Array],
@@ -35,23 +18,20 @@ def anneal(
     epochs: int = 30,
     width: tuple[float, float] = (2.0, 0.05),
     rate: tuple[float, float] = (0.4, 0.02),
-    threads: int = 1,
 ) -> list[Skeleton]:
     "Phase 1: fit each skeleton's vertices to the rows of its own class."
-    columns, hops = [s.vertices.T.copy() for s in skeletons], [hop_distances(s) for s in skeletons]
-    streams = rng.spawn(len(skeletons))
-
-    def epoch(job: tuple[int, float, float]) -> None:
-        c, sigma, epsilon = job
-        order, pull = streams[c].permutation(len(classes[c])), epsilon * np.exp(-hops[c] / sigma)
-        pull[pull < 1e-100] = 0  # arithmetic on numbers near underflow is very slow
-        for block in row_blocks(len(order), 4096):
-            _present(classes[c][order[block]], columns[c], pull)
-
-    moving = [c for c, skeleton in enumerate(skeletons) if len(skeleton) > 1]
-    for sigma, epsilon in zip(np.geomspace(*width, epochs), np.geomspace(*rate, epochs)):
-        thread_map(epoch, [(c, sigma, epsilon) for c in moving], threads)
-    return [
-        Skeleton(columns[c].T if c in moving else classes[c].mean(axis=0, keepdims=True), skeleton.edges)
-        for c, skeleton in enumerate(skeletons)
-    ]
+    result = []
+    for skeleton, X, stream in zip(skeletons, classes, rng.spawn(len(skeletons))):
+        if len(skeleton) == 1:
+            result.append(Skeleton(X.mean(axis=0, keepdims=True), skeleton.edges))
+            continue
+        vertices = skeleton.vertices.copy()
+        hops = hop_distances(skeleton)
+        for sigma, epsilon in zip(np.geomspace(*width, epochs), np.geomspace(*rate, epochs)):
+            pull = epsilon * np.exp(-hops / sigma)
+            for x in X[stream.permutation(len(X))]:
+                offsets = x - vertices
+                winner = (offsets**2).sum(axis=1).argmin()
+                vertices += pull[winner][:, None] * offsets
+        result.append(Skeleton(vertices, skeleton.edges))
+    return result

@@ -34,9 +34,9 @@ from ..adaptive import AdaptiveSpineClassifier
 from ..classifier import SpineClassifier
 from ..core.budget import apportion
 from ..core.files import PathLike
-from ..core.runtime import thread_map
-from ..core.search import ANY, build_index, search
 from ..core.skeleton import Array
+from ..fast.runtime import thread_map
+from ..fast.search import ANY, build_index, search
 from .datasets import load_dataset
 from .paper import DATASETS
 from ..tables.write import write_table

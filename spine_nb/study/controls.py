@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ..adaptive import AdaptiveFit, AdaptiveSpineClassifier
+from ..adaptive.weights import Training
 from ..base import FitLog
 from ..baselines.kmeans import cluster_means
 from ..core.budget import apportion
@@ -21,7 +22,6 @@ from ..core.rule import Rule
 from ..core.skeleton import Array, Skeleton
 from ..phases.cover import interval_cover
 from ..phases.nerve import Nerve
-from ..weights import Training
 
 # %% ../../nbs/study/00_controls.ipynb #145e65da
 def _points(vertices: Array) -> Skeleton:

@@ -26,7 +26,7 @@ from ..adaptive import AdaptiveSpineClassifier
 from ..base import SkeletonClassifier
 from ..classifier import SpineClassifier
 from ..core.budget import resolve_budget
-from ..core.runtime import one_blas_thread
+from ..fast.runtime import one_blas_thread
 from .controls import ABLATIONS, AdaptivePoints
 from .datasets import Dataset
 
@@ -75,7 +75,7 @@ def parameters_named(estimator: Any, name: str) -> list[str]:
 def stored_numbers(model: Any) -> int | None:
     "How many numbers the model needs to predict, the feature scaling aside. None if we cannot tell."
     if isinstance(model, SkeletonClassifier):
-        rule = model._rule
+        rule = model.rule_
         edges = sum(skeleton.edges.size for skeleton in rule.skeletons) * (model.readout == "graph")
         learned = int((rule.stretch != 1).sum() + (rule.lift != 0).sum())
         return (
