@@ -64,6 +64,12 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         The neighbours by which HDBSCAN judges density, the row itself included.
     max_cluster_rows : int
         Above this many rows, an interval is clustered, and a pairwise lens computed, on a seeded sample.
+    mapper : Mapper or None
+        What seeds each class's skeleton. None is the paper's nerve, with the settings above.
+    fidelity : float
+        How hard each row pulls on its own skeleton. With 0, vertices go wherever they classify best.
+    prepare : bool or Preparation
+        Take raw tables, with categories and missing values.
     learn_metric : bool
         Learn a linear map of the features.
     max_rank : int
@@ -110,6 +116,9 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         min_cluster_size: int | None = None,
         min_samples: int = 5,
         max_cluster_rows: int = 1000,
+        mapper: Any = None,
+        fidelity: float = 0.0,
+        prepare: Any = False,
         learn_metric: bool = True,
         max_rank: int = 64,
         metric_decay: float = 1.0,
@@ -132,6 +141,9 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         self.metric_decay, self.class_stretch, self.class_lift = metric_decay, class_stretch, class_lift
         self.stop_early, self.steps, self.learning_rate = stop_early, steps, learning_rate
         self.margin_scale, self.batch_size = margin_scale, batch_size
+        self.mapper = mapper
+        self.fidelity = fidelity
+        self.prepare = prepare
         self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
