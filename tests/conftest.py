@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import matplotlib
@@ -40,6 +41,16 @@ def data_dir():
     if not os.environ.get("SPINE_DATA_DIR"):
         pytest.skip("set SPINE_DATA_DIR to a folder with the paper's data to run this test")
     return Path(os.environ["SPINE_DATA_DIR"]).resolve()
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """The path of a browser. Without one, tests that need it skip, except in CI."""
+    for name in (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"):
+        if name and shutil.which(name):
+            return shutil.which(name)
+    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+    give_up("install Chromium, or set CHROMIUM to a browser")
 
 
 @pytest.fixture

@@ -1,3 +1,4 @@
+# Publishes the build that tests/test_site.py exercises. Set Settings > Pages > Source to "GitHub Actions".
 name: Publish the site
 on:
   push:
@@ -21,7 +22,6 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - uses: quarto-dev/quarto-actions/setup@v2
       - run: make docs
       - uses: actions/upload-pages-artifact@v3
         with:
