@@ -7,32 +7,34 @@ __all__ = ['SpineClassifier']
 
 # %% ../nbs/api/02_classifier.ipynb #f961402f
 from dataclasses import replace
-from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
 
+import numba
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .base import FitLog, SkeletonClassifier
+from .base import SkeletonClassifier
 from .core import checks
-from .core.budget import apportion, resolve_budget
+from .core.budget import Budget, class_shares
 from .core.confidence import calibrate
+from .core.distance import PlainSearch
 from .core.risk import Rows, hold_out
 from .core.rule import READOUTS, Rule
 from .core.skeleton import Array, Skeleton
-from .core.space import fit_space
-from .fast.anneal import anneal
-from .fast.fit import fit_margin
-from .fast.grow import grow
-from .fast.nerve import build_nerve
-from .fast.prune import prune
+from .fast.engine import compiled_engine
 from .fast.runtime import one_blas_thread, thread_count
-from .fast.screen import screen
-from .fast.search import build_index, class_distances, search
-from .fast.surgery import compact
+from .phases.engine import PLAIN, Engine
 from .phases.grow import growth_target, round_size
 from .phases.lens import MAX_ROWS, Lens
 from .phases.nerve import Nerve, NerveSettings, cluster_size
 from .phases.screen import CRITERIA
+from .record import FitLog, Report
+
+if TYPE_CHECKING:
+    from sklearn.base import BaseEstimator
+
+    from spine_nb.mapper import Mapper
+    from spine_nb.tables.prepare import Preparation
 
 # %% ../nbs/api/02_classifier.ipynb #a9cc0902
 class SpineClassifier(SkeletonClassifier):
@@ -40,8 +42,18 @@ class SpineClassifier(SkeletonClassifier):
 
     Parameters
     ----------
-    budget : int or float
-        The number of vertices, or a fraction in (0, 1] of the training rows.
+    budget : int, float or dict
+        The number of vertices, a fraction in (0, 1] of the training rows, or a count for each class label.
+    engine : "compiled", "plain" or Engine
+        The compiled twins, or the phase notebooks' own NumPy, which starts at once but suits small data only. An
+        `Engine` from `spine_nb.phases.engine` holds phases of your own.
+    safeguard : bool
+        Notice when a run of Phase 2b ruins a class or the whole fit, and run it again more gently. False is exactly
+        the paper's rule, and warns if it loses a class.
+    prepare : bool or Preparation
+        Take a raw table: encode categories, fill gaps, and leave out ids and free text, as the training rows teach.
+    mapper : Mapper or None
+        What seeds each class's skeleton. None is the paper's Mapper, which `lens` to `max_cluster_rows` set.
     scale : "standard", "robust" or None
         How features are scaled before measuring. With None, the step size presumes that you have standardized them.
     readout : "graph" or "vertices"
@@ -93,21 +105,56 @@ class SpineClassifier(SkeletonClassifier):
         Threads; -1 is all cores. It never changes the result.
     verbose : bool
         Show a progress bar.
+
+    Attributes
+    ----------
+    classes_ : ndarray
+        The class labels, sorted.
+    skeletons_ : list of Skeleton
+        One for each of `classes_`, with `vertices` in the units of X, `edges`, `betti` and `to_networkx()`.
+    prototypes_, prototype_labels_ : ndarray
+        All vertices, stacked, and their classes.
+    history_ : dict
+        The skeletons after "nerve", "anneal", "screen", "fit", "grow", "prune" and "final".
+    report_ : dict
+        For each class label: its size, cover and Betti numbers, and what each phase and the safeguard did.
+    rule_ : Rule
+        The scaling, the scaled skeletons and the calibration: all that a prediction needs.
+    lens_ : ndarray
+        Where each training row lies along its class's cover, from 0 to 1; NaN if it was held out.
+    preparation_ : Preparation or None
+        What `prepare` learned.
+    n_features_in_, feature_names_in_, target_name_
+        The number and names of the columns used, and the name of y if it had one.
+
+    Examples
+    --------
+    >>> from spine_nb import SpineClassifier, toy
+    >>> X, y = toy.ring_and_blob()
+    >>> model = SpineClassifier(budget=30, engine="plain", random_state=0).fit(X, y)
+    >>> model.skeletons_[0]
+    Skeleton(20 vertices, 20 edges, betti=(1, 1))
+    >>> model.predict([[0, 0], [3, 0]])
+    array([1, 0])
     """
 
     _saved_as = "SpineClassifier"
 
     def __init__(
         self,
-        budget: float = 0.1,
+        budget: Budget = 0.1,
         *,
+        engine: str | Engine = "compiled",
+        safeguard: bool = True,
+        prepare: "bool | Preparation" = False,
+        mapper: "Mapper | None" = None,
         scale: str | None = "standard",
         readout: str = "graph",
         validation_fraction: float = 0.25,
         lens: Lens = "pc1",
         n_intervals: int | None = None,
         gain: float = 0.25,
-        clusterer: Any = None,
+        clusterer: "BaseEstimator | None" = None,
         min_cluster_size: int | None = None,
         min_samples: int = 5,
         max_cluster_rows: int = MAX_ROWS,
@@ -123,37 +170,87 @@ class SpineClassifier(SkeletonClassifier):
         overshoot: float = 1.2,
         growth_rounds: int = 3,
         min_growth: int = 3,
-        random_state: Any = None,
+        random_state: checks.Seed = None,
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:
-        self.budget, self.scale, self.readout, self.validation_fraction = (
-            budget,
-            scale,
-            readout,
-            validation_fraction,
-        )
-        self.lens, self.n_intervals, self.gain, self.clusterer = lens, n_intervals, gain, clusterer
-        self.min_cluster_size, self.min_samples, self.max_cluster_rows = (
-            min_cluster_size,
-            min_samples,
-            max_cluster_rows,
-        )
-        self.anneal_epochs, self.anneal_width, self.anneal_rate = anneal_epochs, anneal_width, anneal_rate
-        self.screening, self.epochs, self.learning_rate = screening, epochs, learning_rate
-        self.margin_scale, self.batch_size, self.boundary_only = margin_scale, batch_size, boundary_only
-        self.overshoot, self.growth_rounds, self.min_growth = overshoot, growth_rounds, min_growth
-        self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
+        self.budget = budget
+        self.engine = engine
+        self.safeguard = safeguard
+        self.prepare = prepare
+        self.mapper = mapper
+        self.scale = scale
+        self.readout = readout
+        self.validation_fraction = validation_fraction
+        self.lens = lens
+        self.n_intervals = n_intervals
+        self.gain = gain
+        self.clusterer = clusterer
+        self.min_cluster_size = min_cluster_size
+        self.min_samples = min_samples
+        self.max_cluster_rows = max_cluster_rows
+        self.anneal_epochs = anneal_epochs
+        self.anneal_width = anneal_width
+        self.anneal_rate = anneal_rate
+        self.screening = screening
+        self.epochs = epochs
+        self.learning_rate = learning_rate
+        self.margin_scale = margin_scale
+        self.batch_size = batch_size
+        self.boundary_only = boundary_only
+        self.overshoot = overshoot
+        self.growth_rounds = growth_rounds
+        self.min_growth = min_growth
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
-    def fit(self, X: Any, y: Any) -> Self:
-        "Build one skeleton a class, with exactly `budget` vertices in all."
-        X, y, classes = self._begin(X, y)
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Build one skeleton a class, with exactly `budget` vertices in all.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+            Finite numbers; or, with `prepare`, a table.
+        y : array-like of shape (rows,)
+            The class labels.
+
+        Returns
+        -------
+        self
+        """
+        features, numbers, classes = self._begin(X, y)
         checks.check_parameters(self, **_RULES)
-        with one_blas_thread(), FitLog(6 + 2 * self.growth_rounds, self.verbose) as log:
-            return _fit(self, X, y, classes, log)
+        n_steps = 6 + 2 * self.growth_rounds  # six phases are logged once, and each round of growth twice
+        with one_blas_thread(), FitLog(n_steps, self.verbose) as log:
+            _fit(self, features, numbers, classes, log)
+        return self
+
+    def _engine(self) -> Engine:
+        if isinstance(self.engine, Engine):
+            return self.engine
+        if self.engine == "plain":
+            return PLAIN
+        if numba.config.DISABLE_JIT:
+            raise ValueError('NUMBA_DISABLE_JIT is set, so nothing can be compiled; use engine="plain"')
+        return compiled_engine(thread_count(self.n_jobs))
+
+    def _search_kind(self) -> type[PlainSearch]:
+        if isinstance(self.engine, Engine):
+            return self.engine.search
+        return PlainSearch if self.engine == "plain" else super()._search_kind()
+
+    def _check_guarantees(self, report: Report) -> None:
+        if not isinstance(self.engine, Engine):  # we promise nothing for phases that are not ours
+            super()._check_guarantees(report)
 
 # %% ../nbs/api/02_classifier.ipynb #2106d841
 _RULES = {
+    "engine": checks.Allowed(
+        lambda value: isinstance(value, Engine) or checks.one_of("compiled", "plain").test(value),
+        "'compiled', 'plain' or an Engine",
+    ),
+    "safeguard": checks.FLAG,
     "anneal_epochs": checks.count(0),
     "anneal_width": checks.several(checks.POSITIVE, 2),
     "anneal_rate": checks.several(checks.number(1e-9, 2), 2),
@@ -166,81 +263,128 @@ _RULES = {
     "min_growth": checks.count(1),
 }
 
-# %% ../nbs/api/02_classifier.ipynb #58c48917
-def _fit(model: Any, X: Array, y: Array, classes: Array, log: FitLog) -> Any:
-    rng, threads = checks.make_rng(model.random_state), thread_count(model.n_jobs)
-    space, out = fit_space(X, model.scale), hold_out(y, model.validation_fraction, rng)
-    Z, rows = space.scale(X), [np.flatnonzero(~out & (y == c)) for c in range(len(classes))]
-    fitting, held = Rows(Z[~out], y[~out]), Rows(Z[out], y[out])
-    total = resolve_budget(model.budget, len(y), len(classes), len(fitting.y))
-    shares = apportion(total, np.bincount(y), caps=np.bincount(fitting.y))
-    refit = partial(
-        fit_margin, rng=rng, rate=model.learning_rate, scale=model.margin_scale,
-        batch_size=model.batch_size, boundary_only=model.boundary_only, threads=threads,
-    )  # fmt: skip
+# %% ../nbs/api/02_classifier.ipynb #ea446f5e
+def _fit(model: SpineClassifier, X: Array, y: Array, classes: Array, log: FitLog) -> None:
+    engine = model._engine()
+    rng = checks.make_rng(model.random_state)
+    space = model._fit_space(X)
+    Z = space.scale(X)
+    is_held = hold_out(y, model.validation_fraction, rng)
+    fitting = Rows(Z[~is_held], y[~is_held])
+    held = Rows(Z[is_held], y[is_held])
+    class_rows = [np.flatnonzero(~is_held & (y == c)) for c in range(len(classes))]
+    shares = class_shares(model.budget, classes, np.bincount(y), caps=np.bincount(fitting.y))
+    first_epochs, round_epochs, last_epochs = model.epochs
+
+    def refit(skeletons: list[Skeleton], epochs: int) -> list[Skeleton]:
+        return engine.fit_margin(
+            skeletons,
+            fitting,
+            epochs,
+            rng,
+            model.learning_rate,
+            model.margin_scale,
+            model.batch_size,
+            model.boundary_only,
+        )
 
     # Phase 0: a Mapper graph for each class
-    kappa = model.min_cluster_size or cluster_size(len(fitting.y))
-    mapper = NerveSettings(
-        model.lens,
-        model.n_intervals,
-        model.gain,
-        kappa,
-        model.min_samples,
-        model.clusterer,
-        model.max_cluster_rows,
-    )
-    nerves = [_nerve(model, X, Z, own, mapper, rng) for own in rows]
+    nerves, notes = _nerves(model, engine, X, Z, class_rows, shares, rng)
     skeletons = log("nerve", [nerve.skeleton for nerve in nerves])
+
     # Phase 1: spread the vertices over their class
-    schedule = model.anneal_epochs, model.anneal_width, model.anneal_rate
-    skeletons = log("anneal", anneal(skeletons, [Z[own] for own in rows], rng, *schedule, threads))
+    own_rows = [Z[rows] for rows in class_rows]
+    skeletons = engine.anneal(
+        skeletons, own_rows, rng, model.anneal_epochs, model.anneal_width, model.anneal_rate
+    )
+    log("anneal", skeletons)
+
     # Phase 2: delete harmful edges, then fit the margin
-    skeletons, deleted = screen(skeletons, fitting, held, model.screening)
-    skeletons = log("fit", refit(log("screen", skeletons), fitting, model.epochs[0]))
+    skeletons, deleted = engine.screen(skeletons, fitting, held, model.screening)
+    log("screen", skeletons)
+    skeletons = log("fit", refit(skeletons, first_epochs))
+
     # Phase 3: grow past the budget, refitting after each round
-    targets = [growth_target(share, len(own), model.overshoot) for share, own in zip(shares, rows)]
-    fallbacks, steered = np.zeros(len(classes), dtype=int), np.zeros(len(held.y), dtype=bool)
+    targets = [growth_target(share, len(rows), model.overshoot) for share, rows in zip(shares, class_rows)]
+    fallbacks = np.zeros(len(classes), dtype=int)
+    steered = np.zeros(len(held.y), dtype=bool)
     for rounds_left in range(model.growth_rounds, 0, -1):
-        counts = [
-            round_size(target - len(s), rounds_left, model.min_growth)
-            for target, s in zip(targets, skeletons)
-        ]
+        needs = [target - len(skeleton) for target, skeleton in zip(targets, skeletons)]
+        counts = [round_size(need, rounds_left, model.min_growth) for need in needs]
         if any(counts):
-            growth = grow(skeletons, counts, fitting, held, threads)
-            fallbacks, steered = fallbacks + growth.fallbacks, steered | growth.steered
-            skeletons = refit(log("grow", growth.skeletons), fitting, model.epochs[1])
+            skeletons, new_fallbacks, newly_steered = engine.grow(skeletons, counts, fitting, held)
+            fallbacks += new_fallbacks
+            steered |= newly_steered
+            log("grow", skeletons)
+            skeletons = refit(skeletons, round_epochs)
         log("grow", skeletons)
+
     # Phase 4: prune to the budget, and fit once more
-    skeletons, forced = prune(skeletons, shares, held, threads)
-    skeletons = log("final", refit(log("prune", skeletons), fitting, model.epochs[2]))
+    skeletons, forced = engine.prune(skeletons, shares, held)
+    log("prune", skeletons)
+    skeletons = log("final", refit(skeletons, last_epochs))
 
     rule = Rule(space, skeletons, stretch=np.ones(len(classes)), lift=np.zeros(len(classes)))
     for readout in READOUTS:
-        rule.sharpness[readout] = calibrate(_unflattered(skeletons, held, steered, readout, threads), held.y)
+        distances = _unflattered(rule.measured(readout), held, steered, engine.search)
+        rule.sharpness[readout] = calibrate(distances, held.y)
     counted = dict(share=shares, deleted_edges=deleted, fallbacks=fallbacks, forced_removals=forced)
-    return model._finish(rule, classes, log, nerves, rows, len(y), **counted)
+    model._finish(rule, classes, log, nerves, class_rows, len(y), notes, **counted)
+
+# %% ../nbs/api/02_classifier.ipynb #ae4ea04f
+def _nerves(
+    model: SpineClassifier,
+    engine: Engine,
+    X: Array,
+    Z: Array,
+    class_rows: list[Array],
+    shares: Array,
+    rng: np.random.Generator,
+) -> tuple[list[Nerve], list[Report]]:
+    "Each class's nerve, and what its report should say of a `Mapper`."
+    settings = NerveSettings(
+        lens=model.lens,
+        n_intervals=model.n_intervals,
+        gain=model.gain,
+        min_cluster_size=model.min_cluster_size or cluster_size(sum(map(len, class_rows))),
+        min_samples=model.min_samples,
+        clusterer=model.clusterer,
+        max_rows=model.max_cluster_rows,
+    )
+    nerves = []
+    notes: list[Report] = []
+    for rows, share in zip(class_rows, shares):
+        if model.mapper is None:
+            lens = model._lens_values(X[rows], Z[rows], settings, rng)
+            nerve = engine.build_nerve(Z[rows], replace(settings, lens=lambda _, lens=lens: lens), rng)  # type: ignore[misc]
+            notes.append({})
+        else:
+            from spine_nb.mapper.seed import seed_class
+
+            seed = seed_class(model.mapper, X[rows], Z[rows], int(share), rng)
+            nerve = seed.nerve
+            notes.append({"mapper": seed.summary})
+        members = tuple(rows[inside] for inside in nerve.skeleton.members or ())
+        nerves.append(nerve._replace(skeleton=replace(nerve.skeleton, members=members)))
+    return nerves, notes
+
+# %% ../nbs/api/02_classifier.ipynb #46b9fa0b
+def _without(skeleton: Skeleton, gone: Array) -> Skeleton:
+    "The skeleton without the vertices marked in `gone`, and without their edges."
+    new_number = np.cumsum(~gone) - 1
+    edges = skeleton.edges[~gone[skeleton.edges].any(axis=1)]
+    return Skeleton(skeleton.vertices[~gone], new_number[edges])
 
 
-def _nerve(
-    model: Any, X: Array, Z: Array, rows: Array, mapper: NerveSettings, rng: np.random.Generator
-) -> Nerve:
-    "Phase 0 on `rows`, with members given as row numbers of `X`."
-    lens = model._lens_values(X[rows], Z[rows], mapper, rng)
-    nerve = build_nerve(Z[rows], replace(mapper, lens=lambda _: lens), rng, thread_count(model.n_jobs))
-    members = tuple(rows[inside] for inside in nerve.skeleton.members or ())
-    return nerve._replace(skeleton=replace(nerve.skeleton, members=members))
-
-# %% ../nbs/api/02_classifier.ipynb #835c757a
-def _unflattered(skeletons: list[Skeleton], held: Rows, steered: Array, readout: str, threads: int) -> Array:
-    "The held-out rows' distances, as if they had not placed vertices of their own."
-    shapes = [Skeleton(s.vertices, s.edges[: None if readout == "graph" else 0]) for s in skeletons]
-    distances = class_distances(held.X, shapes, threads)
+def _unflattered(skeletons: list[Skeleton], held: Rows, steered: Array, search: type[PlainSearch]) -> Array:
+    "The held-out rows' distances, as if those that `steered` growth had not placed vertices of their own."
+    distances = search(skeletons).distances(held.X)
     for c in np.unique(held.y[steered]):
-        rows, shape = steered & (held.y == c), shapes[c]
-        alive = np.ones(len(shape), dtype=bool)
-        alive[search(build_index([Skeleton(shape.vertices, shape.edges[:0])]), held.X[rows]).object] = False
-        if alive.any():
-            rest = compact(shape.vertices, shape.edges[alive[shape.edges].all(axis=1)], alive)
-            distances[rows, c] = class_distances(held.X[rows], [rest])[:, 0]
+        rows = steered & (held.y == c)
+        points = Skeleton(skeletons[c].vertices, np.empty((0, 2)))
+        theirs = np.zeros(len(points), dtype=bool)
+        theirs[search([points]).nearest(held.X[rows]).object] = True
+        if not theirs.all():
+            rest = _without(skeletons[c], theirs)
+            distances[rows, c] = search([rest]).distances(held.X[rows]).ravel()
     return distances

@@ -147,6 +147,8 @@ def _model(archive: zipfile.ZipFile, about: dict[str, Any]) -> Any:
         model.feature_names_in_ = np.array(names, dtype=object)
     _require(isinstance(about["target"], str | None), "its target is not a name")
     model.target_name_ = about["target"]
+    model.preparation_ = None
+    model.table_options_ = {}
     reports = [
         {key: tuple(v) if key.startswith("betti") else v for key, v in each.items()}
         for each in about["report"]

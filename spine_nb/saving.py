@@ -81,7 +81,7 @@ def _description(model: Any) -> dict[str, Any]:
     }
 
 
-def save(model: Any, path: PathLike) -> None:
+def save(model: Any, path: PathLike, compact: bool = False) -> None:
     "Write a fitted classifier. The file at `path` is replaced only once the new one is whole."
     text, arrays = json.dumps(_description(model), indent=1).encode(), _arrays(model)
     if (
