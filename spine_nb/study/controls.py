@@ -13,11 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from ..adaptive import AdaptiveFit, AdaptiveSpineClassifier
-from ..adaptive.weights import Training
-from ..base import FitLog
+from ..adaptive import AdaptiveSpineClassifier
+from ..adaptive.fit import AdaptiveFit
 from ..baselines.kmeans import cluster_means
-from ..core.budget import apportion
 from ..core.rule import Rule
 from ..core.skeleton import Array, Skeleton
 from ..phases.cover import interval_cover
@@ -31,7 +29,7 @@ def _points(vertices: Array) -> Skeleton:
 class _PointsFit(AdaptiveFit):
     def nerves(self, own: list[Array]) -> list[Nerve]:
         nerves = []
-        for rows, share in zip(own, apportion(self.total, self.data.counts)):
+        for rows, share in zip(own, self.shares):
             means = _points(cluster_means(self.rows.X[rows], share, self.rng))
             members = (np.arange(len(rows)), *[np.arange(0)] * (share - 1))
             nerves.append(
@@ -46,8 +44,7 @@ class _PointsFit(AdaptiveFit):
 class AdaptivePoints(AdaptiveSpineClassifier):
     "The points-only control: k-means prototypes, trained like `AdaptiveSpineClassifier`."
 
-    def _fitter(self, data: Training, log: FitLog) -> AdaptiveFit:
-        return _PointsFit(self, data, log)
+    _fit_kind = _PointsFit
 
 # %% ../../nbs/study/00_controls.ipynb #e936887c
 class _LooseFit(AdaptiveFit):
@@ -59,8 +56,7 @@ class _LooseFit(AdaptiveFit):
 
 
 class _NoSegments(AdaptiveSpineClassifier):
-    def _fitter(self, data: Training, log: FitLog) -> AdaptiveFit:
-        return _LooseFit(self, data, log)
+    _fit_kind = _LooseFit
 
     def _check_guarantees(self, report: dict[str, Any]) -> None:
         "There are none."
@@ -71,8 +67,7 @@ class _BlindFit(AdaptiveFit):
 
 
 class _BlindGrowth(AdaptiveSpineClassifier):
-    def _fitter(self, data: Training, log: FitLog) -> AdaptiveFit:
-        return _BlindFit(self, data, log)
+    _fit_kind = _BlindFit
 
 
 ABLATIONS: dict[str, Callable[[], Any]] = {
