@@ -13,6 +13,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                  'spine_nb/adaptive/adapt.py'),
                                          'spine_nb.adaptive.adapt._draws': ('adaptive/adapt.html#_draws', 'spine_nb/adaptive/adapt.py'),
                                          'spine_nb.adaptive.adapt._pace': ('adaptive/adapt.html#_pace', 'spine_nb/adaptive/adapt.py'),
+                                         'spine_nb.adaptive.adapt._power': ('adaptive/adapt.html#_power', 'spine_nb/adaptive/adapt.py'),
                                          'spine_nb.adaptive.adapt._sum_sides': ( 'adaptive/adapt.html#_sum_sides',
                                                                                  'spine_nb/adaptive/adapt.py'),
                                          'spine_nb.adaptive.adapt.adapt': ('adaptive/adapt.html#adapt', 'spine_nb/adaptive/adapt.py'),

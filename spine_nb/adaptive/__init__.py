@@ -14,11 +14,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from .fit import AdaptiveFit, Fitted
 from .weights import Training, merge_rows, row_weights
-from ..base import FitLog, SkeletonClassifier
+from ..base import SkeletonClassifier
 from ..core import checks
 from ..core.skeleton import Array
 from ..fast.runtime import one_blas_thread
 from ..phases.lens import Lens
+from ..record import FitLog
 
 # %% ../../nbs/adaptive/09_classifier.ipynb #afba9285
 class AdaptiveSpineClassifier(SkeletonClassifier):

@@ -8,6 +8,7 @@ __all__ = ['TINY', 'WARM_UP', 'LOG_STRETCH_LIMIT', 'USUAL_DESCENT', 'Gradients',
 # %% ../../nbs/adaptive/03_adapt.ipynb #f6334d57
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..core.distance import Nearest
 from ..core.risk import Rows
 from ..core.rule import Rule
 from ..core.skeleton import Array, moved
-from ..fast.runtime import rough_kernel
+from ..fast.runtime import kernel, rough_kernel
 from spine_nb.fast.search import (
     OWN_AND_RIVAL,
     Index,
@@ -91,6 +92,18 @@ def margin_gradients(batch: Rows, vertices: Array, metric: Array, index: Index, 
     return Gradients(by_vertex @ metric.T, residuals.T @ forces, by_stretch, by_lift)
 
 # %% ../../nbs/adaptive/03_adapt.ipynb #d42bbae0
+@partial(kernel, fastmath=False)
+def _power(base: float, exponent: int) -> float:
+    "By repeated squaring. How numba's own `**` rounds depends on which kernel happened to compile it first."
+    result = 1.0
+    while exponent:
+        if exponent % 2:
+            result *= base
+        base *= base
+        exponent //= 2
+    return result
+
+
 @rough_kernel
 def _adam_step(values: Array, gradient: Array, mean: Array, square: Array, rate: float, step: int) -> None:
     "Move `values`, and update the running `mean` of the gradient and each row's running `square`."
@@ -102,11 +115,11 @@ def _adam_step(values: Array, gradient: Array, mean: Array, square: Array, rate:
     for j in range(n_rows):
         total = 0.0
         for f in range(width):
-            total += gradient[j, f] ** 2
+            total += _power(gradient[j, f], 2)
         square[j] = square_keeps * square[j] + square_takes * total / width
-    unbias = 1 / (1 - square_keeps**step)
+    unbias = 1 / (1 - _power(square_keeps, step))
     floor = floor_part * math.sqrt(square.mean() * unbias) + 1e-12
-    rate /= 1 - mean_keeps**step
+    rate /= 1 - _power(mean_keeps, step)
     for j in range(n_rows):
         size = rate / (math.sqrt(square[j] * unbias) + floor)
         for f in range(width):

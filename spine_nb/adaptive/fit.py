@@ -20,19 +20,19 @@ from .seed import Start, nerve_within
 from .sprout import FOCUS, add_spares, sprout
 from .weights import Training
 from .whiten import POWER, whiten
-from ..base import FitLog
 from ..core import checks
 from ..core.budget import apportion, resolve_budget
 from ..core.confidence import calibrate, leads
 from ..core.risk import Rows, hold_out
 from ..core.rule import READOUTS, Rule
 from ..core.skeleton import Array, Skeleton, moved
-from ..core.space import Space, fit_space
+from ..core.space import Space
 from ..fast.anneal import anneal
 from ..fast.runtime import thread_count
 from ..fast.screen import screen
 from ..fast.search import OWN_AND_RIVAL, CompiledSearch, search
 from ..phases.nerve import Nerve, NerveSettings, cluster_size
+from ..record import FitLog
 
 if TYPE_CHECKING:
     from spine_nb.adaptive import AdaptiveSpineClassifier
@@ -125,7 +125,7 @@ class AdaptiveFit:
         self.shares = apportion(self.total, data.counts)
         self.caps = data.counts
 
-        self.space = fit_space(data.X, model.scale)
+        self.space = model._fit_space(data.X)
         self.scaled = Rows(self.space.scale(data.X), data.y)
         if model.scale == "robust":
             self.scaled.X.clip(-WILD, WILD, out=self.scaled.X)
