@@ -328,15 +328,15 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
         preparation = clone(self.prepare) if isinstance(self.prepare, Preparation) else Preparation()
         self.preparation_ = preparation.fit(X, y)
         checked = checks.check_training(self, preparation.transform(X), y)
-        self.n_features_in_ = len(preparation.columns_)
-        if hasattr(X, "columns") and all(isinstance(column, str) for column in X.columns):
-            self.feature_names_in_ = np.array(preparation.columns_, dtype=object)
+        self.n_features_in_ = preparation.n_features_in_
+        if hasattr(preparation, "feature_names_in_"):
+            self.feature_names_in_ = preparation.feature_names_in_
         return checked
 
     def _fit_space(self, X: Array) -> Space:
         "The scaling of the features. The columns of one category keep the common spread that it gives them."
         space = fit_space(X, self.scale)
-        if self.preparation_ is None:
+        if self.preparation_ is None or self.scale is None:
             return space
         fixed = self.preparation_.fixed_spread_
         return space._replace(spread=np.where(np.isnan(fixed), space.spread, fixed))
