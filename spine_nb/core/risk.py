@@ -14,7 +14,21 @@ from .skeleton import Array
 
 # %% ../../nbs/core/04_risk.ipynb #b9e1ae18
 class Rows(NamedTuple):
-    "Rows of float64 features, and their classes numbered from 0."
+    """Labelled rows.
+
+    Attributes
+    ----------
+    X : ndarray of shape (n_rows, n_features)
+        The features, as float64.
+    y : ndarray of shape (n_rows,)
+        The classes, numbered from 0.
+
+    Examples
+    --------
+    >>> held = Rows(np.array([[0.0, 1.0], [2.0, 3.0]]), np.array([0, 1]))
+    >>> held.X[held.y == 1].tolist()
+    [[2.0, 3.0]]
+    """
 
     X: Array
     y: Array
@@ -24,20 +38,25 @@ def hold_out(y: Array, fraction: float, rng: np.random.Generator) -> Array:
     "A mask of the held-out rows: `fraction` of each class, rounded down."
     held = np.zeros(len(y), dtype=bool)
     for c in range(y.max() + 1):
-        rows = np.flatnonzero(y == c)
-        held[rng.permutation(rows)[: int(fraction * len(rows))]] = True
+        shuffled = rng.permutation(np.flatnonzero(y == c))
+        count = int(fraction * len(shuffled))
+        held[shuffled[:count]] = True
     return held
 
 # %% ../../nbs/core/04_risk.ipynb #ff681abd
 def count_errors(distances: Array, y: Array) -> int:
-    "The rows whose nearest class is not their own."
-    return int((distances.argmin(axis=1) != y).sum())
+    "The number of rows whose nearest class is not their own. `distances` has one column a class."
+    predicted = distances.argmin(axis=1)
+    return int((predicted != y).sum())
 
 # %% ../../nbs/core/04_risk.ipynb #3be63be1
 def stakes(distances: Array, y: Array, c: int) -> tuple[Array, Array]:
     "Per row: the radius that class `c` must be strictly inside to capture it, and the cost of doing so."
     others = distances.copy()
     others[:, c] = np.inf
-    rival, radius = others.argmin(axis=1), others.min(axis=1)
-    radius = np.where(c < rival, np.nextafter(radius, np.inf), radius)  # the lower class wins a tie
-    return radius, (rival == y).astype(np.int64) - (y == c)
+    at_rim = others.argmin(axis=1)
+    radius = others.min(axis=1)
+    just_beyond = np.nextafter(radius, np.inf)
+    radius = np.where(c < at_rim, just_beyond, radius)  # the lower class wins a tie
+    cost = (y == at_rim).astype(np.int64) - (y == c)
+    return radius, cost

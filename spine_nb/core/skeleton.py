@@ -11,28 +11,46 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_matrix
+from scipy.sparse import coo_matrix, csr_matrix
 from scipy.sparse.csgraph import connected_components, shortest_path
 
 if TYPE_CHECKING:
     import networkx
 
-# %% ../../nbs/core/01_skeleton.ipynb #96c84a4c
+# %% ../../nbs/core/01_skeleton.ipynb #a7c63492
 Array = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Skeleton:
-    "One class's model: `vertices` (one point a row) and `edges` (pairs of vertex numbers)."
+    """One class's model: points, and straight segments between some of them.
+
+    Attributes
+    ----------
+    vertices : ndarray of shape (n_vertices, n_features)
+        One point a row. The skeleton keeps its own copy.
+    edges : ndarray of shape (n_edges, 2)
+        Pairs of vertex numbers.
+    members : tuple of ndarray, or None
+        For a Mapper nerve, the numbers of the rows behind each vertex.
+
+    Examples
+    --------
+    >>> triangle = Skeleton([[0, 0], [1, 0], [0, 1]], [(0, 1), (1, 2), (2, 0)])
+    >>> len(triangle), triangle.betti
+    (3, (1, 1))
+    """
 
     vertices: Array
     edges: Array
-    members: tuple[Array, ...] | None = None  # for a Mapper nerve: the row numbers behind each vertex
+    members: tuple[Array, ...] | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "vertices", np.array(self.vertices, dtype=np.float64, order="C"))
-        object.__setattr__(self, "edges", np.array(self.edges, dtype=np.int64, order="C").reshape(-1, 2))
-        _check(self.vertices, self.edges)
+        vertices = np.array(self.vertices, dtype=np.float64, order="C")
+        edges = np.array(self.edges, dtype=np.int64, order="C").reshape(-1, 2)
+        _check(vertices, edges)
+        object.__setattr__(self, "vertices", vertices)  # the way to set a field of a frozen class
+        object.__setattr__(self, "edges", edges)
 
     def __len__(self) -> int:
         return len(self.vertices)
@@ -43,48 +61,74 @@ class Skeleton:
     @property
     def betti(self) -> tuple[int, int]:
         "The number of connected pieces, and of independent loops."
-        pieces = int(connected_components(adjacency(self), directed=False)[0])
-        return pieces, len(self.edges) - len(self) + pieces
+        pieces, _ = connected_components(adjacency(self), directed=False)
+        loops = len(self.edges) - len(self.vertices) + pieces
+        return int(pieces), int(loops)
 
     def to_networkx(self) -> "networkx.Graph":
         "The graph, with a `position` on each node, and its `members` if this is a nerve."
         import networkx
 
         graph = networkx.Graph()
-        graph.add_nodes_from((j, {"position": vertex}) for j, vertex in enumerate(self.vertices))
-        networkx.set_node_attributes(graph, dict(enumerate(self.members or ())), "members")
+        for j, vertex in enumerate(self.vertices):
+            graph.add_node(j, position=vertex)
+        if self.members is not None:
+            networkx.set_node_attributes(graph, dict(enumerate(self.members)), "members")
         graph.add_edges_from(self.edges.tolist())
         return graph
 
-# %% ../../nbs/core/01_skeleton.ipynb #2df8d742
+
+def adjacency(skeleton: Skeleton) -> csr_matrix:
+    "The edges as a sparse matrix, each listed once."
+    u, v = skeleton.edges.T
+    m = len(skeleton)
+    return coo_matrix((np.ones(len(u)), (u, v)), shape=(m, m)).tocsr()
+
+# %% ../../nbs/core/01_skeleton.ipynb #240293ae
 def _check(vertices: Array, edges: Array) -> None:
     if vertices.ndim != 2 or vertices.size == 0 or not np.isfinite(vertices).all():
         raise ValueError("a skeleton needs at least one vertex, as a finite row of a 2-D array")
     if edges.size and (edges.min() < 0 or edges.max() >= len(vertices)):
         raise ValueError(f"an edge points outside the {len(vertices)} vertices")
-    low, high = np.minimum(*edges.T), np.maximum(*edges.T)
-    if (low == high).any() or not np.diff(np.sort(low * len(vertices) + high)).all():
+    u, v = edges.T
+    codes = np.minimum(u, v) * len(vertices) + np.maximum(u, v)  # one number an edge, whichever way it runs
+    repeated = np.diff(np.sort(codes)) == 0
+    if (u == v).any() or repeated.any():
         raise ValueError("an edge joins a vertex to itself or is listed twice")
 
-
-def adjacency(skeleton: Skeleton) -> Any:
-    "The edges as a sparse matrix, each listed once."
-    start, end = skeleton.edges.T
-    return coo_matrix((np.ones(len(start)), (start, end)), shape=(len(skeleton),) * 2).tocsr()
-
-
+# %% ../../nbs/core/01_skeleton.ipynb #1e6275bc
 def hop_distances(skeleton: Skeleton) -> Array:
     "Edges on the shortest path between each two vertices; the vertex count where there is no path."
-    return np.minimum(shortest_path(adjacency(skeleton), directed=False, unweighted=True), len(skeleton))
+    hops = shortest_path(adjacency(skeleton), directed=False, unweighted=True)
+    return np.minimum(hops, len(skeleton))
 
-
+# %% ../../nbs/core/01_skeleton.ipynb #8981fe65
 def moved(skeleton: Skeleton, vertices: Array) -> Skeleton:
-    "The same graph, with its vertices somewhere else."
+    """The same graph, with its vertices somewhere else.
+
+    Parameters
+    ----------
+    skeleton : Skeleton
+        It gives the edges and the members.
+    vertices : ndarray of shape (n_vertices, n_features)
+        The new positions, in any number of features.
+
+    Returns
+    -------
+    Skeleton
+
+    Examples
+    --------
+    >>> bar = Skeleton([[0, 0], [1, 0]], [(0, 1)])
+    >>> moved(bar, 2 * bar.vertices).vertices.tolist()
+    [[0.0, 0.0], [2.0, 0.0]]
+    """
     return replace(skeleton, vertices=vertices)
 
-# %% ../../nbs/core/01_skeleton.ipynb #42dbf1e1
+
 def random_skeleton(rng: np.random.Generator, n_vertices: int, n_features: int = 2) -> Skeleton:
     "Gaussian vertices joined by about as many random edges: branches, loops and loose vertices all occur."
     pairs = np.sort(rng.integers(n_vertices, size=(n_vertices, 2)), axis=1)
-    edges = np.unique(pairs[pairs[:, 0] < pairs[:, 1]], axis=0)
+    u, v = pairs.T
+    edges = np.unique(pairs[u < v], axis=0)
     return Skeleton(rng.normal(size=(n_vertices, n_features)), edges)

@@ -21,9 +21,21 @@ def interval_count(n_rows: int) -> int:
         count += 1
     return count
 
-# %% ../../nbs/phases/02_cover.ipynb #b9f25133
+# %% ../../nbs/phases/02_cover.ipynb #cde66a63
 class Cover(NamedTuple):
-    "Intervals on the lens, or on its ranks, and the rows in each."
+    """Intervals on the lens, or on its ranks, and the rows in each.
+
+    Attributes
+    ----------
+    values : ndarray of shape (n_rows,)
+        What was cut: the lens, or its ranks as shares of the row count.
+    bounds : ndarray of shape (n_intervals, 2)
+        The two ends of each interval.
+    rows : list of ndarray
+        The numbers of the rows in each interval.
+    on_ranks : bool
+        Whether `values` are ranks.
+    """
 
     values: Array
     bounds: Array
@@ -33,18 +45,40 @@ class Cover(NamedTuple):
 
 def _uniform(values: Array, count: int, gain: float, on_ranks: bool) -> Cover:
     cuts = np.linspace(values.min(), values.max(), count + 1)  # exact at both ends, so no row is left out
-    pad = (cuts[1] - cuts[0]) * gain / 2
-    bounds = np.c_[cuts[:-1] - pad, cuts[1:] + pad]
-    return Cover(
-        values, bounds, [np.flatnonzero((low <= values) & (values <= high)) for low, high in bounds], on_ranks
-    )
+    delta = cuts[1] - cuts[0]
+    pad = delta * gain / 2
+    bounds = np.column_stack([cuts[:-1] - pad, cuts[1:] + pad])
+    rows = [np.flatnonzero((low <= values) & (values <= high)) for low, high in bounds]
+    return Cover(values, bounds, rows, on_ranks)
 
-
+# %% ../../nbs/phases/02_cover.ipynb #7308ec31
 def interval_cover(values: Array, count: int, gain: float = 0.25, min_rows: int = 0) -> Cover:
-    "`count` overlapping intervals, on ranks if one would hold under `min_rows`. A constant lens gets one."
+    """Cut the values of a lens into overlapping intervals.
+
+    Parameters
+    ----------
+    values : ndarray of shape (n_rows,)
+    count : int
+        The number of intervals. A constant lens gets one.
+    gain : float
+        The share of a step by which each interval is widened.
+    min_rows : int
+        If an interval would hold fewer rows, the ranks of the values are cut instead.
+
+    Returns
+    -------
+    Cover
+
+    Examples
+    --------
+    >>> cover = interval_cover(np.array([0.0, 4.0, 8.0]), count=2)
+    >>> [rows.tolist() for rows in cover.rows]
+    [[0, 1], [1, 2]]
+    """
     if np.ptp(values) == 0:
         return _uniform(values, 1, gain, on_ranks=False)
     cover = _uniform(values, count, gain, on_ranks=False)
     if min(len(rows) for rows in cover.rows) >= min_rows:
         return cover
-    return _uniform(rankdata(values) / len(values), count, gain, on_ranks=True)
+    ranks = rankdata(values) / len(values)
+    return _uniform(ranks, count, gain, on_ranks=True)
