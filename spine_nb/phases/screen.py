@@ -19,19 +19,19 @@ from ..core.skeleton import Array, Skeleton
 def screen_by_risk(skeletons: list[Skeleton], held: Rows) -> list[Skeleton]:
     "The skeletons without the edges whose deletion strictly lowers the held-out errors."
     result = list(skeletons)
-    errors = count_errors(plain_distances(held.X, result), held.y)
+    distances = plain_distances(held.X, skeletons)
     for c, skeleton in enumerate(skeletons):
         u, v = skeleton.vertices[skeleton.edges.T]
         longest_first = np.argsort(-np.linalg.norm(v - u, axis=1), kind="stable")
         keep = np.ones(len(skeleton.edges), dtype=bool)
         for e in longest_first:
             keep[e] = False
-            trial = list(result)
-            trial[c] = Skeleton(skeleton.vertices, skeleton.edges[keep])
-            trial_errors = count_errors(plain_distances(held.X, trial), held.y)
-            if trial_errors < errors:
-                result = trial
-                errors = trial_errors
+            trial = Skeleton(skeleton.vertices, skeleton.edges[keep])
+            trial_distances = distances.copy()
+            trial_distances[:, c] = find_feet(held.X, trial).distance
+            if count_errors(trial_distances, held.y) < count_errors(distances, held.y):
+                result[c] = trial
+                distances = trial_distances
             else:
                 keep[e] = True
     return result
@@ -52,7 +52,7 @@ def keep_by_support(skeleton: Skeleton, X: Array) -> Array:
         keep[e] = np.diff(marks).max() <= rho / length
     return keep
 
-
+# %% ../../nbs/phases/05_screen.ipynb #5f387c25
 def keep_by_count(skeleton: Skeleton, X: Array) -> Array:
     "A mask of the edges whose inside is the nearest object to some row of `X`."
     segment_numbers = len(skeleton) + np.arange(len(skeleton.edges))
@@ -76,7 +76,29 @@ def screen(
     criterion: str = "risk",
     by_risk: Callable[[list[Skeleton], Rows], list[Skeleton]] = screen_by_risk,
 ) -> Screening:
-    "Phase 2a: delete the edges that fail `criterion`."
+    """Phase 2a: delete the edges that fail `criterion`.
+
+    Parameters
+    ----------
+    skeletons : list of Skeleton
+    fitting, held : Rows
+        Support is judged on the fitting rows, and risk on those held out.
+    criterion : "risk", "support", "support_count" or "support_then_risk"
+    by_risk : callable
+        The test by risk. The compiled engine passes its own.
+
+    Returns
+    -------
+    Screening
+        The `skeletons`, and how many edges were `deleted` from each.
+
+    Examples
+    --------
+    >>> pair = [Skeleton([[0, 0], [4, 0]], [(0, 1)]), Skeleton([[2, 3]], [])]
+    >>> rows = Rows(np.array([[2.0, 1.0]]), np.array([1]))
+    >>> screen(pair, rows, rows).deleted
+    [1, 0]
+    """
     if criterion not in CRITERIA:
         raise ValueError(f"the screening criterion must be one of {CRITERIA}; got {criterion!r}")
     result = list(skeletons)
