@@ -38,13 +38,13 @@ def require_bokeh() -> None:
 def _empty_map() -> object:
     "The figure, as the JSON that BokehJS builds it from."
     from bokeh.embed import json_item
-    from bokeh.models import ColumnDataSource, PanTool, WheelZoomTool
+    from bokeh.models import ColumnDataSource, PanTool, Range1d, WheelZoomTool
     from bokeh.plotting import figure
 
     wheel = WheelZoomTool()
     plot = figure(
-        x_range=(0, 1),
-        y_range=(0, 1),
+        x_range=Range1d(start=0, end=1),
+        y_range=Range1d(start=0, end=1),
         x_axis_type=None,
         y_axis_type=None,
         tools=[PanTool(), wheel],
@@ -72,8 +72,8 @@ def _empty_map() -> object:
         line_width=1.3,
         source=dots,
     )
-    route = layer("route", "x1 y1")
-    plot.segment("x", "y", "x1", "y1", color="#ffd84d", line_width=9, line_cap="round", source=route)
+    route = layer("route", "x1 y1 width")
+    plot.segment("x", "y", "x1", "y1", color="#ffd84d", line_width="width", line_cap="round", source=route)
     segments = layer("segments", "x1 y1 colour width")
     plot.segment("x", "y", "x1", "y1", color="colour", line_width="width", source=segments)
     vertices = layer("vertices", "colour marker size outline")

@@ -17,11 +17,16 @@ BODY = """
       <div class="switch" role="group" aria-label="View">
         <button id="view-graph">Graph</button><button id="view-projection">Projection</button>
       </div>
-      <label class="choice"><span>Colour by</span><select id="colouring" aria-label="Colour by"></select></label>
+      <label class="choice"><span>Colour</span><select id="colouring" aria-label="Colour by"></select></label>
       <div id="options">
         <label><input type="checkbox" id="show-sized" checked> Size by rows</label>
         <label><input type="checkbox" id="show-dots" checked> Rows</label>
         <label><input type="checkbox" id="show-pictures" checked> Pictures</label>
+      </div>
+      <div id="zoom" class="switch">
+        <button id="zoom-out" aria-label="Zoom out">−</button>
+        <button id="zoom-in" aria-label="Zoom in">+</button>
+        <button id="zoom-home">Fit</button>
       </div>
     </div>
     <div id="map">
@@ -29,11 +34,6 @@ BODY = """
       <div id="plot"></div>
       <div id="bead" title="Drag me along the skeleton"></div>
       <div id="tip" hidden></div>
-      <div id="zoom" class="switch">
-        <button id="zoom-out" aria-label="Zoom out">−</button>
-        <button id="zoom-in" aria-label="Zoom in">+</button>
-        <button id="zoom-home">Fit</button>
-      </div>
     </div>
     <div id="under"><p id="caption"></p><div id="scale"></div></div>
     <div id="classes" role="group" aria-label="Show or hide classes"></div>
@@ -59,6 +59,7 @@ BODY = """
         </div>
       </div>
       <div id="verdict"></div>
+      <input id="find" type="search" placeholder="Find a row by its name or number" aria-label="Find a row">
       <h3 id="queue-title"></h3>
       <div id="queue"></div>
     </section>
@@ -92,7 +93,7 @@ header { display: flex; justify-content: space-between; align-items: start; gap:
 footer { padding: 6px 16px 8px; color: var(--soft); font-size: 12px; }
 main {
   flex: 1; min-height: 0; display: grid; gap: 16px; padding: 0 16px;
-  grid-template-columns: minmax(0, 1fr) clamp(300px, 33%, 480px);
+  grid-template-columns: minmax(0, 1fr) clamp(310px, 33%, 480px);
 }
 #left { display: flex; flex-direction: column; gap: 7px; min-height: 0; }
 aside { overflow-y: auto; border: 1px solid var(--line); border-radius: 10px; }
@@ -100,7 +101,7 @@ aside > section { padding: 12px 14px 14px; }
 """
 
 _CONTROLS = """
-button, select {
+button, select, #find {
   font: inherit; color: inherit; background: white; cursor: pointer;
   border: 1px solid var(--line); border-radius: 7px; padding: 4px 10px;
 }
@@ -116,6 +117,8 @@ input { accent-color: var(--ink); margin: 0; }
 #controls, #options { display: flex; flex-wrap: wrap; align-items: center; gap: 6px 14px; }
 #controls label { display: flex; align-items: center; gap: 5px; white-space: nowrap; min-width: 0; }
 #colouring { width: 150px; text-overflow: ellipsis; }
+#options { flex: 1 0 auto; font-size: 13px; gap: 4px 10px; }
+#zoom button { padding: 3px 8px; font-size: 13px; }
 
 #classes { display: flex; flex-wrap: wrap; gap: 4px; flex: none; max-height: 58px; overflow-y: auto; }
 #classes button { flex: none; border-radius: 14px; padding: 2px 9px; font-size: 13px; }
@@ -127,8 +130,8 @@ input { accent-color: var(--ink); margin: 0; }
   overflow: hidden; text-overflow: ellipsis; white-space: nowrap;
 }
 #phases { display: flex; gap: 4px; }
-#phases button { flex: 1; min-width: 0; padding: 4px 2px; font-size: 13px; font-weight: 600; line-height: 1.25; }
-#phases small { display: block; font-weight: 400; font-size: 12px; }
+#phases button { flex: 1; min-width: 0; padding: 4px 2px; font-size: 13px; line-height: 1.25; }
+#phases small { display: block; font-size: 12px; opacity: 0.75; }
 
 nav { display: flex; position: sticky; top: 0; z-index: 1; }
 nav button { flex: 1; border: 0; border-bottom: 2px solid var(--line); border-radius: 0; padding: 9px; }
@@ -157,6 +160,7 @@ _MAP = """
   font-size: 12px; white-space: nowrap; overflow: hidden;
 }
 .card .badge { font-weight: 600; overflow: hidden; text-overflow: ellipsis; }
+.card canvas.picture { position: absolute; left: 4px; bottom: 4px; width: min(24%, 44px); }
 .card .betti { color: var(--soft); flex-shrink: 100; overflow: hidden; }
 .card .betti.looped { color: var(--ink); font-weight: 600; }
 #bead {
@@ -168,15 +172,13 @@ _MAP = """
   border: 3px solid #ffd84d; box-shadow: 0 0 0 2px var(--ink), 0 2px 8px #0009;
 }
 #bead:empty::before {
-  content: ""; width: 20px; height: 20px; border-radius: 50%; border: 3px solid var(--ink);
-  background: #ffd84d; box-shadow: 0 0 0 2px white, 0 2px 6px #0007;
+  content: ""; width: 14px; height: 14px; border-radius: 50%; border: 5px solid #ffd84d;
+  box-shadow: 0 0 0 2px var(--ink), inset 0 0 0 1px var(--ink), 0 2px 7px 1px #0007;
 }
 #tip {
   position: absolute; max-width: 220px; padding: 4px 8px; border-radius: 6px; pointer-events: none;
   background: var(--ink); color: white; font-size: 12px; white-space: pre-line; overflow-wrap: anywhere;
 }
-#zoom { position: absolute; right: 6px; bottom: 6px; font-size: 12px; opacity: 0.92; }
-#zoom button { padding: 2px 8px; }
 #under { display: flex; justify-content: space-between; align-items: start; gap: 4px 14px; font-size: 12px; }
 #caption { flex: 1; color: var(--soft); min-height: 2.8em; overflow-wrap: anywhere; }
 #scale { display: flex; flex-wrap: wrap; align-items: center; gap: 0 6px; max-width: 55%; }
@@ -190,6 +192,7 @@ canvas.picture { display: block; width: 100%; border-radius: 5px; image-renderin
 .pictures.even { grid-template-columns: 1fr 1fr; gap: 8px 12px; max-width: 340px; margin: 10px auto 0; }
 .pictures.even > :first-child { grid-row: auto; }
 figcaption { font-size: 12px; color: var(--soft); overflow-wrap: anywhere; }
+#portrait > .quiet { margin-top: 6px; }
 .gallery { display: grid; grid-template-columns: repeat(6, minmax(0, 1fr)); gap: 5px; }
 .gallery button { padding: 2px; font-size: 11px; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
 .list button { display: block; width: 100%; text-align: left; margin-top: 3px; font-size: 13px; }
@@ -217,10 +220,16 @@ th { color: var(--soft); font-weight: 400; vertical-align: bottom; }
 th:first-child, td:first-child { text-align: left; padding-left: 0; }
 .scroll td, .scroll th { white-space: nowrap; border-bottom: 1px solid var(--line); }
 .scroll td button { padding: 0 6px; }
-.votes { table-layout: fixed; }
-.votes td, .votes th { padding: 4px 3px 1px; overflow-wrap: anywhere; }
-.votes th:first-child { width: 36%; }
-.votes .strip { height: 7px; }
+.vote {
+  display: grid; grid-template-columns: minmax(0, 1fr) fit-content(60%) minmax(0, 1fr); gap: 1px 8px;
+  margin-bottom: 7px; font-size: 12px; text-align: center; overflow-wrap: anywhere; align-items: end;
+}
+.vote > :first-child { text-align: left; }
+.vote > :nth-child(3) { text-align: right; }
+.vote .strip { grid-column: 1 / -1; height: 8px; }
+details { margin-top: 10px; font-size: 12px; overflow-wrap: anywhere; }
+summary { cursor: pointer; }
+#find { width: 100%; margin-top: 14px; cursor: text; }
 .own { color: var(--own) !important; }
 .rival { color: var(--rival) !important; }
 .bar { background: currentColor; border-radius: 4px; }
@@ -236,15 +245,14 @@ _PHONE = """
   main { display: flex; flex-direction: column; gap: 7px; padding: 0 10px; }
   footer { padding: 10px; }
   #controls { gap: 6px 8px; }
-  #controls .choice { flex: 1; }
+  #controls .choice { flex: 1 0 45%; }
   #controls .choice span { font-size: 12px; }
   #colouring { flex: 1; width: 60px; }
-  #options { width: 100%; }
   #map { flex: none; height: min(88vw, 380px); }
-  #left { display: contents; }
-  #under { order: 3; }  /* the panel stays close to the map, so that a drag shows its effect */
-  #under { flex-direction: column-reverse; }
+  #left, #under { display: contents; }
+  #caption { order: 3; }  /* the panel stays close to the map, so that a drag shows its effect */
   #scale { max-width: none; }
+  #scale:empty { display: none; }
   #classes { flex-wrap: nowrap; overflow-x: auto; }
   #classes button { padding: 5px 10px; }
   #phases button, #phases small { font-size: 11px; }

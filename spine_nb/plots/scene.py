@@ -118,8 +118,13 @@ def _rows(subject: Subject, storage: Storage, held: Array, plane: Plane, variabl
     worst_first = np.argsort(-margin, kind="stable")
     mistakes = worst_first[subject.wrong[held][worst_first]]
     if len(mistakes):
-        tab = f"Mistakes ({subject.wrong.sum():,})"
-        return rows | {"tab": tab, "queue_title": "Mistakes in this page, worst first", "queue": mistakes}
+        total = subject.wrong.sum()
+        tab = (
+            f"Mistakes ({total:,})"
+            if total == len(mistakes)
+            else f"Mistakes ({len(mistakes):,} of {total:,})"
+        )
+        return rows | {"tab": tab, "queue_title": "Mistakes, worst first", "queue": mistakes}
     return rows | {"tab": "Close calls", "queue_title": "Rows, closest call first", "queue": worst_first}
 
 
@@ -132,11 +137,15 @@ def _standing(subject: Subject, stage: Stage, held: Array) -> Json:
     "How the held rows stand to one phase's skeletons."
     ends, tau, distance = (field[held] for field in stage.feet)
     typical = np.median(stage.feet.distance[np.isfinite(stage.feet.distance)]) or 1
-    return {
+    standing: Json = {
         "feet": {"ends": ends, "tau": tau, "away": distance / typical},
         "stops": _stops(stage),
         "nearest": nearest_rows(subject, stage, held, _stops(stage)),
     }
+    if subject.classifier is None:
+        holds = stage.holds[:, held]
+        standing["members"] = [np.sort(rows) for rows in np.split(holds.indices, holds.indptr[1:-1])]
+    return standing
 
 # %% ../../nbs/plots/07_scene.ipynb #0de7c2d5
 def _counted(count: int, noun: str, plural: str = "") -> str:
@@ -186,7 +195,11 @@ def _notes(subject: Subject, storage: Storage, phases: list[str], n_held: int) -
 
 
 def _graph_caption(subject: Subject, include_rows: bool) -> str:
-    caption = "Click a vertex, or drag the yellow bead. The layout shows what is joined, not how far apart."
+    if subject.classifier is None:
+        caption = "Click a node, or drag the yellow bead."
+    else:
+        caption = "Click a vertex, or drag the yellow bead. Click a card's name to see its class alone."
+    caption += " The layout shows what is joined, not how far apart."
     if include_rows:
         caption += " Dots are rows" + (", and crosses mistakes." if subject.wrong.any() else ".")
     return caption
@@ -262,7 +275,7 @@ def build_scene(
         "view": "projection" if subject.classifier and subject.points.shape[1] == 2 else "graph",
         "captions": {"graph": _graph_caption(subject, include_rows), "projection": plane_caption},
         "palette": COLOURS,
-        "ramps": {"plain": _ramp("viridis"), "heat": _ramp("YlOrRd", start=0.1)},
+        "ramps": {"plain": _ramp("viridis"), "heat": _ramp("Reds", start=0.05)},
         "classes": _classes(subject),
         "columns": columns,
         "image": storage.picture._asdict() if storage.picture else None,

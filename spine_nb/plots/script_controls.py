@@ -174,7 +174,10 @@ function showTip(event) {
   if (point && point.u !== point.v) words = "Drag along the segment";
   else if (point) words = `${NODE} ${localNumber(point.u)}\n${vertexFacts(point.u)}`;
   else if (row !== undefined) words = rowInWords(row);
-  else if (part !== undefined) words = `${classes[part].name}\nClick for ${isAlone(part) ? "all classes" : "it alone"}`;
+  else if (part !== undefined) {
+    const effect = isAlone(part) ? "Click to see all classes" : "Click to see it alone";
+    words = [classes[part].name, bettiInWords(state.stage.betti[part]), effect].join("\n");
+  }
   const tip = Object.assign(byId("tip"), { hidden: !words, textContent: words });
   const box = byId("map").getBoundingClientRect();
   tip.style.left = `${clamp(event.clientX - box.left + 14, 0, box.width - 220)}px`;
@@ -203,7 +206,7 @@ function watchPointer() {
   const first = { capture: true };  // before Bokeh hears of it
 
   map.addEventListener("pointerdown", (event) => {
-    if (event.button !== 0 || event.target.closest("#zoom")) return;
+    if (event.button !== 0) return;
     const onBead = event.target === byId("bead");
     const roomy = inSight(visible.vertices).length <= CROWDED;
     const { point } = !onBead && roomy && event.pointerType !== "touch" ? thingAt(event) : {};
@@ -375,6 +378,12 @@ function buildPanel() {
   byId("tab-row").onclick = () => chooseRow(queue()[0] ?? rows.queue[0]);
   byId("previous").onclick = () => stepThroughQueue(-1);
   byId("next").onclick = () => stepThroughQueue(1);
+  byId("find").onchange = ({ target }) => {
+    const i = rows.names.indexOf(target.value.trim());
+    target.setCustomValidity(i < 0 && target.value ? "This page holds no row of that name." : "");
+    if (i >= 0) chooseRow(i);
+    else target.reportValidity();
+  };
   byId("play").onclick = () => (playing ? pause() : play());
   byId("along").oninput = ({ target }) => {
     pause();

@@ -153,17 +153,24 @@ _PLACES = r"""
 const CARD_GAP = 5;
 const CAPTION_HEIGHT = 20;
 const GOLDEN_ANGLE = 2.39996;  // turning by it again and again never favours a direction
+const TURNS = [0, -0.2, -0.3, -0.5].map((part) => part * Math.PI);  // a layout takes the one that fits it best
 const mapSize = () => ({ width: byId("map").clientWidth, height: byId("map").clientHeight });
 
-/** A function that centres `points` in `box`, as large as fits, without distortion. */
-function fitInto(points, box, trim = 0) {
+/** The largest zoom at which `points`, turned by `angle`, fit into `box`, and the function that puts them there. */
+function fitInto(points, box, angle = 0, trim = 0) {
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  const turned = ([x, y]) => [cos * x - sin * y, sin * x + cos * y];
   const [across, up] = [0, 1].map((axis) => {
-    const values = points.map((point) => point[axis]);
+    const values = points.map((point) => turned(point)[axis]);
     const [low, high] = [quantile(values, trim), quantile(values, 1 - trim)];
     return { middle: (low + high) / 2, extent: high - low || 1e-9 };
   });
   const zoom = Math.max(Math.min(box.width / across.extent, box.height / up.extent), 0);
-  return (point) => [box.x + zoom * (point[0] - across.middle), box.y - zoom * (point[1] - up.middle)];
+  function place(point) {
+    const [x, y] = turned(point);
+    return [box.x + zoom * (x - across.middle), box.y - zoom * (y - up.middle)];
+  }
+  return { zoom, place };
 }
 
 /** One card for each skeleton that is shown, in the grid that makes them largest. */
@@ -191,13 +198,13 @@ function graphPlaces() {
   for (const card of cards) {
     const own = range(part.length).filter((j) => part[j] === card.part);
     const height = card.height - CAPTION_HEIGHT;
-    const upright = height > 1.2 * card.width;  // layouts come lying down
-    const points = own.map((j) => (upright ? [layout[j][1], layout[j][0]] : layout[j]));
-    border = Math.min(0.15 * Math.min(card.width, height), 55);
-    const place = fitInto(points, {
+    const points = own.map((j) => layout[j]);
+    border = Math.min(0.13 * Math.min(card.width, height), 50);
+    const box = {
       x: card.left + card.width / 2, y: card.top + CAPTION_HEIGHT + height / 2 - 2,
       width: card.width - 2 * border, height: height - 2 * border,
-    });
+    };
+    const { place } = best(TURNS.map((angle) => fitInto(points, box, angle)), ({ zoom }) => -zoom);
     own.forEach((j, k) => (vertices[j] = place(points[k])));
   }
   const dots = range(rows?.names.length ?? 0).map((i) => {
@@ -218,7 +225,7 @@ function projectionPlaces() {
     ...fitted.flat.filter((_, j) => scene.mapper || shown(fitted.part[j])),
   ];
   const box = { x: width / 2, y: height / 2, width: 0.88 * width, height: 0.88 * height };
-  const place = fitInto(points, box, 0.001);  // a stray row must not shrink all the others
+  const { place } = fitInto(points, box, 0, 0.001);  // a stray row must not shrink all the others
   return { cards: [], vertices: state.stage.flat.map(place), dots: rows?.flat.map(place) ?? [] };
 }
 """
@@ -284,25 +291,27 @@ function drawMap() {
   const near = inSight(vertices);
   const pictured = wanted("pictures") && scene.image && stage.values
     && near.length <= MOST_PICTURES && 0.8 * room >= SMALLEST_PICTURE;
-  const fullSize = pictured ? Math.min(0.8 * room, 76) : clamp(0.6 * room, 4, 30);
-  const leastShare = pictured ? 0.6 : 0.3;
+  const widest = state.view === "graph" ? 30 : 20;
+  const fullSize = pictured ? Math.min(0.8 * room, 76) : clamp(0.75 * room, vertices.length > MOST_PICTURES ? 4 : 9, widest);
+  const leastShare = pictured ? 0.65 : 0.4;
   const fullest = largest(vertices.map(rowsAt)) || 1;
   const size = (j) => fullSize * (wanted("sized") ? between(leastShare, 1, Math.sqrt(rowsAt(j) / fullest)) : 0.75);
-  visible = { vertices, edges, dots, size, pictureSize: pictured ? fullSize : 0 };
+  const lineWidth = clamp(fullSize / 6, 1, 3);
+  visible = { vertices, edges, dots, size, lineWidth, pictureSize: pictured ? fullSize : 0 };
 
   const byClass = state.colouring.byClass;
-  const dotSize = clamp(150 * Math.sqrt(zoom / dots.length), 2.5, 6);
+  const dotSize = clamp(Math.min(150 * Math.sqrt(zoom / dots.length), fullSize / 3), 2.5, 6);
   fill("rows", dots, {
     ...placed((i) => places.dots[i]), colour: paint.row,
     marker: (i) => (isWrong(i) ? "x" : classes[rows.label[i]].marker),
-    size: (i) => (isWrong(i) ? 1.5 * dotSize : dotSize),
-    outline: (i) => (isWrong(i) ? 0.8 : 0),
+    size: (i) => (isWrong(i) ? dotSize + 2 : dotSize),
+    outline: (i) => (isWrong(i) ? clamp(dotSize / 6, 0.4, 0.9) : 0),
     opacity: () => (state.view === "graph" ? 0.3 : 0.45),
   });
   fill("segments", edges, {
     ...joined(([u]) => vertexPlace(u), ([, v]) => vertexPlace(v)),
     colour: ([u]) => (byClass && !scene.mapper ? paint.vertex(u) : "#7d8696"),
-    width: () => clamp(room / 14, 1, 3),
+    width: () => lineWidth,
   });
   fill("vertices", pictured ? [] : vertices, {
     ...placed(vertexPlace), size, colour: paint.vertex,
@@ -310,6 +319,7 @@ function drawMap() {
     outline: () => (byClass ? "white" : "#5b6575"),
   });
   drawPies(scene.mapper && byClass && !pictured ? vertices : [], size);
+  for (const emblem of byId("cards").querySelectorAll("canvas")) emblem.hidden = pictured || !wanted("pictures");
   drawPictures(pictured ? near : [], (j) => size(j) / zoom, paint.vertex);
   drawSelection();
   drawScale(paint);
@@ -349,7 +359,8 @@ function drawPictures(vertices, size, colour) {
 function drawSelection() {
   const { row } = state;
   const steps = row === null && state.point ? range(walk.vertices.length - 1) : [];
-  fill("route", steps, joined((k) => vertexPlace(walk.vertices[k]), (k) => vertexPlace(walk.vertices[k + 1])));
+  const step = joined((k) => vertexPlace(walk.vertices[k]), (k) => vertexPlace(walk.vertices[k + 1]));
+  fill("route", steps, { ...step, width: () => 3.5 * visible.lineWidth });
   const sides = row === null || scene.mapper ? [] : ["own", "rival"];
   const feet = sides.filter((side) => vertexShown(footOf(row, side).u));
   const colour = (side) => getComputedStyle(document.body).getPropertyValue(`--${side}`).trim();
@@ -384,9 +395,15 @@ const bettiInWords = ([pieces, loops]) => `${plural(pieces, "piece")}, ${plural(
 function drawCards(cards) {
   byId("cards").replaceChildren(...cards.map(({ part, width }) => {
     const betti = state.stage.betti[part];
-    const words = width > 210 ? bettiInWords(betti) : `${width > 100 ? "β = " : ""}(${betti.join(", ")})`;
+    const wordings = [[210, bettiInWords(betti)], [110, `β = (${betti.join(", ")})`], [76, `(${betti.join(", ")})`]];
+    const words = wordings.find(([needed]) => width > needed)?.[1] ?? "";
     const name = scene.mapper ? make("span", "", "") : classBadge(part);
-    return make("div", "card", name, make("span", betti[1] ? "betti looped" : "betti", words));
+    const card = make("div", "card", name, make("span", betti[1] ? "betti looped" : "betti", words));
+    if (scene.image && !scene.mapper) {  // an emblem, for when the vertices are too small to be pictures
+      const fullest = best(range(fitted.part.length), (j) => (fitted.part[j] === part ? -fitted.count[j] : 1));
+      card.append(canvasOf(pixels(fitted.values[fullest]), ""));
+    }
+    return card;
   }));
 }
 

@@ -135,7 +135,8 @@ function rowInWords(i) {
 
 function vertexFacts(j) {
   const { stage, colouring } = state;
-  const facts = [`${scene.mapper ? "Holds" : "Stands for"} ${plural(rowsAt(j), "row")}`];
+  const facts = [`${scene.mapper ? "Holds" : "Stands for"} ${plural(stage.count[j], "row")}`];
+  if (rowsAt(j) < stage.count[j]) facts[0] += `, ${stage.count[j] - rowsAt(j)} of them hidden`;
   if (scene.judged && stage.count[j]) facts.push(`${percent(stage.errors[j])} misclassified`);
   if (colouring.vertex && colouring.name !== "error rate") {
     facts.push(`${colouring.name}: ${colouring.say(colouring.vertex(j))}`);
@@ -187,6 +188,14 @@ function neighbours(point) {
   return [heading, make("div", "scroll", table)];
 }
 
+/** The names of a Mapper node's rows, to read or copy. */
+function memberList({ u, v }) {
+  if (!rows || !scene.mapper || u !== v) return [];
+  const names = Array.from(state.stage.members[u], (i) => rows.names[i]);
+  const heading = make("summary", "", `List its ${plural(names.length, "row")}${scene.sampled ? " in this page" : ""}`);
+  return [make("details", "", heading, names.join(", "))];
+}
+
 /** How much each feature changes over the bead's route, as a part of its range. */
 function changeOnRoute() {
   const { least, most } = scene.profile;
@@ -208,7 +217,7 @@ function drawPoint() {
   const { u, v, tau } = point;
   const name = u === v ? `${NODE} ${localNumber(u)}` : `Segment ${localNumber(u)}–${localNumber(v)}`;
   const group = scene.mapper ? EVERY_ROW : stage.part[u];
-  byId("point-title").replaceChildren(name, ...(scene.mapper ? [] : [" of ", classBadge(group)]));
+  byId("point-title").replaceChildren(name, ...(scene.mapper ? [] : [" of class ", classBadge(group)]));
   byId("point-facts").textContent = u === v ? vertexFacts(u) : `${Math.round(100 * tau)}% of the way along`;
 
   const parts = scene.mapper && scene.labelled ? classMix(tau < 0.5 ? u : v) : [];
@@ -222,7 +231,7 @@ function drawPoint() {
     parts.push(...featurePortrait(values, group, interest, walk.moving ? "What changes most" : "What stands out"));
   }
   byId("portrait").replaceChildren(...parts);
-  byId("neighbours").replaceChildren(...neighbours(point));
+  byId("neighbours").replaceChildren(...neighbours(point), ...memberList(point));
 }
 """
 
@@ -239,38 +248,37 @@ function distanceLines(i) {
     const distance = rows[side].distance[i];
     const strip = make("span", `strip ${side}`, mark("bar", 0, distance / farther));
     const value = make("span", "value", distance.toPrecision(3));
-    return make("div", "feature", make("span", "name", "Distance to ", named(i, side)), value, strip);
+    return make("div", "feature", make("span", "name", named(i, side)), value, strip);
   });
 }
 
-function voteStrip(vote, full) {
-  const tip = 0.5 + vote / full / 2;
-  const bar = vote > 0 ? mark("bar rival", 0.5, tip) : mark("bar own", tip, 0.5);
-  return make("tr", "", Object.assign(make("td", "", make("div", "strip", bar)), { colSpan: 4 }));
+/** Three cells, over a bar that points left for the row's own class and right for its rival. */
+function voteLine(own, middle, rival, share) {
+  const tip = 0.5 + share / 2;
+  const bar = share > 0 ? mark("bar rival", 0.5, tip) : mark("bar own", tip, 0.5);
+  const cells = [make("span", "own", own), make("span", "", ...middle), make("span", "rival", rival)];
+  return make("div", "vote", ...cells, ...(share === undefined ? [] : [make("div", "strip", bar)]));
 }
 
 function voteTable(i, own, rival) {
   const votes = rows.votes[i];
   const order = range(columns.length).sort((f, g) => Math.abs(votes[g]) - Math.abs(votes[f]));
-  const full = Math.max(Math.abs(votes[order[0]]), Math.abs(rows.offset[i])) || 1;
-  const heads = ["", "this row", named(i, "own"), named(i, "rival")];
-  const table = make("table", "votes", make("tr", "", ...heads.map((head) => make("th", "", head))));
-  for (const f of order.slice(0, DECIDING_FEATURES)) {
+  const [deciding, others] = [order.slice(0, DECIDING_FEATURES), order.slice(DECIDING_FEATURES)];
+  const lines = deciding.map((f) => {
     const say = (values) => spoken(columns[f], values[f]);
-    const cells = [
-      make("td", "", columns[f].name), make("td", "", make("b", "", say(rows.values[i]))),
-      make("td", "own", say(own)), make("td", "rival", say(rival)),
-    ];
-    table.append(make("tr", "vote", ...cells), voteStrip(votes[f], full));
+    const middle = [`${columns[f].name} `, make("b", "", say(rows.values[i]))];
+    return { own: say(own), middle, rival: say(rival), vote: votes[f] };
+  });
+  if (others.length) {
+    lines.push({ middle: [plural(others.length, "other feature")], vote: sum(others.map((f) => votes[f])) });
   }
-  if (rows.offset[i]) {
-    const name = Object.assign(make("td", "", "The classes' learned offsets"), { colSpan: 4 });
-    table.append(make("tr", "", name), voteStrip(rows.offset[i], full));
-  }
+  if (rows.offset[i]) lines.push({ middle: ["the classes' learned offsets"], vote: rows.offset[i] });
+  const full = largest(lines.map(({ vote }) => Math.abs(vote))) || 1;
   return [
-    make("h3", "", "The features that decided"), table,
-    make("p", "aside", "Beside the row stands the nearest point of each skeleton. Bars to the left speak for ",
-      named(i, "own"), ", and bars to the right for ", named(i, "rival"), "."),
+    make("h3", "", "The features that decided"),
+    voteLine(named(i, "own"), ["this row"], named(i, "rival")),
+    ...lines.map(({ own = "", middle, rival = "", vote }) => voteLine(own, middle, rival, vote / full)),
+    make("p", "aside", "On each side stands that skeleton's nearest point. A bar points to the class it speaks for."),
   ];
 }
 
@@ -298,7 +306,8 @@ function drawRow() {
   let parts;
   if (!scene.mapper) {
     const [own, rival] = ["own", "rival"].map((side) => valuesAt(fitted, footOf(i, side)));
-    parts = [...distanceLines(i), ...(scene.image ? votePictures : voteTable)(i, own, rival)];
+    const votes = scene.image ? votePictures(i, own, rival) : voteTable(i, own, rival);
+    parts = [make("h3", "", "Distance to the skeleton of"), ...distanceLines(i), ...votes];
   } else if (scene.image) {
     parts = picturePortrait(values, EVERY_ROW, "This row");
   } else {
@@ -319,8 +328,9 @@ function drawQueue() {
     const content = scene.image ? [canvasOf(pixels(rows.values[i]), rowInWords(i)), short] : [rowInWords(i)];
     return Object.assign(rowButton(i, ...content), { ariaPressed: String(i === state.row) });
   });
-  const part = `${first + 1} to ${first + buttons.length} of ${waiting.length}`;
-  byId("queue-title").textContent = waiting.length ? `${rows.queue_title} (${part})` : "";
+  const last = first + buttons.length;
+  const part = buttons.length < waiting.length ? `: ${first + 1} to ${last} of ${waiting.length}` : "";
+  byId("queue-title").textContent = waiting.length ? rows.queue_title + part : "";
   byId("queue").className = scene.image ? "gallery" : "list";
   byId("queue").replaceChildren(...buttons);
 }
