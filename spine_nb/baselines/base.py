@@ -9,6 +9,7 @@ __all__ = ['nearest_label', 'PrototypeClassifier', 'sample_shares']
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -32,8 +33,9 @@ def nearest_label(prototypes: Array, labels: Array, X: Array) -> Array:
 class PrototypeClassifier(ClassifierMixin, BaseEstimator):
     "1-NN on `budget` prototypes: a count, or a fraction of the training rows."
 
-    def __init__(self, budget: float = 0.1, *, random_state: Any = None) -> None:
-        self.budget, self.random_state = budget, random_state
+    def __init__(self, budget: float = 0.1, *, random_state: checks.Seed = None) -> None:
+        self.budget = budget
+        self.random_state = random_state
 
     def _reduce(self, X: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         "The prototypes and their class numbers."
@@ -43,23 +45,24 @@ class PrototypeClassifier(ClassifierMixin, BaseEstimator):
         counts = np.bincount(y)
         return apportion(resolve_budget(self.budget, len(y), len(counts), len(y)), counts)
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         "Find `prototypes_` and `prototype_labels_`."
-        X, y, classes = checks.check_training(self, X, y)
+        features, labels, classes = checks.check_training(self, X, y)
         rng = checks.make_rng(getattr(self, "random_state", 0))
         with one_blas_thread():
-            self.prototypes_, numbers = self._reduce(fit_space(X, None).scale(X), y, rng)
-        self.classes_, self.prototype_labels_ = classes, classes[numbers]
+            self.prototypes_, numbers = self._reduce(fit_space(features, None).scale(features), labels, rng)
+        self.classes_ = classes
+        self.prototype_labels_ = classes[numbers]
         return self
 
-    def predict(self, X: Any) -> Array:
+    def predict(self, X: ArrayLike) -> Array:
         "The label of each row's nearest prototype."
         check_is_fitted(self, "prototypes_")
-        X = validate_data(self, X, reset=False, dtype=np.float64)
+        features = validate_data(self, X, reset=False, dtype=np.float64)
         numbers = np.searchsorted(self.classes_, self.prototype_labels_)
-        return self.classes_[nearest_label(self.prototypes_, numbers, X)]
+        return self.classes_[nearest_label(self.prototypes_, numbers, features)]
 
-    def fit_resample(self, X: Any, y: Any) -> tuple[Any, Any]:
+    def fit_resample(self, X: ArrayLike, y: ArrayLike) -> tuple[Any, Any]:
         "Fit, and return the prototypes as a training set."
         self.fit(X, y)
         return checks.like_input(X, y, self.prototypes_, self.prototype_labels_)

@@ -6,6 +6,8 @@
 __all__ = ['principal_axes', 'fill_boxes']
 
 # %% ../../nbs/baselines/08_boxes.ipynb #261b0f11
+import math
+
 import numpy as np
 
 from ..core.skeleton import Array
@@ -19,13 +21,16 @@ def principal_axes(X: Array) -> tuple[Array, Array]:
 
 def fill_boxes(points: Array, size: int) -> Array:
     "Point numbers as (boxes, size). The last box is filled up with -1."
-    waiting, order = [np.arange(len(points))], []
+    waiting = [np.arange(len(points))]
+    order = []
     while waiting:
         rows = waiting.pop()
         if len(rows) <= size:
             order.append(rows)
             continue
-        rows = rows[np.argsort(points[rows, points[rows].var(axis=0).argmax()], kind="stable")]
-        half = size * -(-len(rows) // (2 * size))
+        widest = points[rows].var(axis=0).argmax()
+        rows = rows[np.argsort(points[rows, widest], kind="stable")]
+        half = size * math.ceil(len(rows) / (2 * size))  # a whole number of boxes
         waiting += [rows[half:], rows[:half]]
-    return np.r_[np.concatenate(order), np.full(-len(points) % size, -1)].reshape(-1, size)
+    spare = np.full(-len(points) % size, -1)
+    return np.concatenate([*order, spare]).reshape(-1, size)

@@ -22,7 +22,27 @@ def cluster_means(X: Array, count: int, rng: np.random.Generator) -> Array:
 
 
 class KMeansPrototypes(PrototypeClassifier):
-    "k-means on each class, at its share of `budget`."
+    """k-means on each class, at its share of `budget`.
+
+    Parameters
+    ----------
+    budget : int or float
+        The number of prototypes, or a fraction in (0, 1] of the training rows.
+    random_state : int, RandomState, Generator or None
+        The seed. The same integer gives the same prototypes.
+
+    Attributes
+    ----------
+    prototypes_, prototype_labels_ : ndarray
+        The points that are kept, and their classes.
+
+    Examples
+    --------
+    >>> from spine_nb import baselines, toy
+    >>> model = baselines.KMeansPrototypes(12, random_state=0).fit(*toy.ring_and_blob())
+    >>> model.prototypes_.shape
+    (12, 2)
+    """
 
     def _reduce(self, X: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         shares = self._shares(y)

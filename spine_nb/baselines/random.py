@@ -11,9 +11,29 @@ import numpy as np
 from .base import PrototypeClassifier, sample_shares
 from ..core.skeleton import Array
 
-# %% ../../nbs/baselines/01_random.ipynb #c9e70b5c
+# %% ../../nbs/baselines/01_random.ipynb #99a2f248
 class RandomPrototypes(PrototypeClassifier):
-    "A stratified sample of `budget` rows."
+    """A stratified sample of `budget` rows.
+
+    Parameters
+    ----------
+    budget : int or float
+        The number of prototypes, or a fraction in (0, 1] of the training rows.
+    random_state : int, RandomState, Generator or None
+        The seed. The same integer gives the same prototypes.
+
+    Attributes
+    ----------
+    prototypes_, prototype_labels_ : ndarray
+        The points that are kept, and their classes.
+
+    Examples
+    --------
+    >>> from spine_nb import baselines, toy
+    >>> model = baselines.RandomPrototypes(12, random_state=0).fit(*toy.ring_and_blob())
+    >>> model.prototypes_.shape
+    (12, 2)
+    """
 
     def _reduce(self, X: Array, y: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         rows = sample_shares(y, self._shares(y), rng)

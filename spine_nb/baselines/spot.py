@@ -17,13 +17,15 @@ from ..core.skeleton import Array
 from ..fast.runtime import rough_kernel
 
 # %% ../../nbs/baselines/04_spot.ipynb #b6b117b8
-BOX = 64
+BOX = 64  # rows in a box
 
 
 @rough_kernel
 def _gain(x: Array, boxes: Array, low: Array, high: Array, cost: Array, worst: Array, pick: bool) -> float:
     "How much adding `x` lowers the total cost. With `pick`, it is added. Features come in fours."
-    gap2, to_rows, total = np.zeros(len(boxes)), np.empty(BOX), 0.0
+    gap2 = np.zeros(len(boxes))
+    to_rows = np.empty(BOX)
+    total = 0.0
     for f in range(len(x)):
         value = x[f]
         for b in range(len(boxes)):
@@ -33,7 +35,10 @@ def _gain(x: Array, boxes: Array, low: Array, high: Array, cost: Array, worst: A
             for k in range(BOX):
                 to_rows[k] = 0
             for four in range(len(x) // 4):
-                p, q, r, s = x[4 * four], x[4 * four + 1], x[4 * four + 2], x[4 * four + 3]
+                p = x[4 * four]
+                q = x[4 * four + 1]
+                r = x[4 * four + 2]
+                s = x[4 * four + 3]
                 for k in range(BOX):
                     half = (boxes[b, 4 * four, k] - p) ** 2 + (boxes[b, 4 * four + 1, k] - q) ** 2
                     to_rows[k] += (
@@ -51,26 +56,53 @@ def _gain(x: Array, boxes: Array, low: Array, high: Array, cost: Array, worst: A
 def spot_rows(X: Array, count: int) -> list[int]:
     "The numbers of the first `count` rows picked."
     centre, axes = principal_axes(X)
-    Z = np.einsum("ij,kj->ik", X - centre, np.pad(axes, [(0, -len(axes) % 4), (0, 0)]), order="C")
+    axes = np.pad(axes, [(0, -len(axes) % 4), (0, 0)])  # features come in fours
+    Z = np.einsum("ij,kj->ik", X - centre, axes, order="C")
     radius = float(2**50 // max(len(Z), 2**14))  # so that every sum is a whole number below 2^53
     Z *= radius / (np.linalg.norm(Z, axis=1).max() or 1)
     members = fill_boxes(Z, BOX)
-    boxes = Z[np.where(members < 0, members[:, :1], members)].transpose(0, 2, 1).copy()
-    cost = np.where(members < 0, 0, 2 * radius + 2)
-    state = boxes, boxes.min(axis=2).T.copy(), boxes.max(axis=2).T.copy(), cost, cost.max(axis=1)
-    heap, picks = [(-math.inf, i, -1) for i in range(len(Z))], list[int]()
+    is_spare = members < 0  # such a place repeats its box's first row, at no cost
+    boxes = Z[np.where(is_spare, members[:, :1], members)].transpose(0, 2, 1).copy()
+    cost = np.where(is_spare, 0, 2 * radius + 2)  # more than any distance
+    low = boxes.min(axis=2).T.copy()
+    high = boxes.max(axis=2).T.copy()
+    worst = cost.max(axis=1)
+    heap = [
+        (-math.inf, i, -1) for i in range(len(Z))
+    ]  # minus the gain, the row, and the picks when it was renewed
+    picks: list[int] = []
     while len(picks) < count:
         _, i, renewed = heap[0]
         if renewed == len(picks):
-            _gain(Z[i], *state, True)
-            picks.append(heapq.heappop(heap)[1])
+            _gain(Z[i], boxes, low, high, cost, worst, True)
+            heapq.heappop(heap)
+            picks.append(i)
         else:
-            heapq.heapreplace(heap, (-_gain(Z[i], *state, False), i, len(picks)))
+            gain = _gain(Z[i], boxes, low, high, cost, worst, False)
+            heapq.heapreplace(heap, (-gain, i, len(picks)))
     return picks
 
 
 class SPOT(PrototypeClassifier):
-    "`budget` rows picked by greedy facility location, without regard to labels."
+    """`budget` rows picked by greedy facility location, without regard to labels.
+
+    Parameters
+    ----------
+    budget : int or float
+        The number of prototypes, or a fraction in (0, 1] of the training rows.
+
+    Attributes
+    ----------
+    prototypes_, prototype_labels_ : ndarray
+        The points that are kept, and their classes.
+
+    Examples
+    --------
+    >>> from spine_nb import baselines, toy
+    >>> model = baselines.SPOT(12).fit(*toy.ring_and_blob())
+    >>> model.prototypes_.shape
+    (12, 2)
+    """
 
     def __init__(self, budget: float = 0.1) -> None:
         self.budget = budget
