@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 from sklearn.cluster import KMeans
 
-from spine_nb import SpineClassifier, load
+from spine_nb import Mapper, SpineClassifier, load, toy
 from spine_nb.saving import VERSION
 
 SAVED = Path(__file__).with_name("saved")
@@ -56,6 +56,45 @@ def test_code_in_parameters_does_not_stop_a_save(kind, ring, tmp_path):
         load(tmp_path / "m").fit(*ring)
 
 
+def test_a_mappers_settings_and_a_budget_for_each_class_come_back(kind, ring, tmp_path):
+    mapper = Mapper(lens=("pc1", "pc2"), n_intervals=(3, 2), gain=0.3, metric="manhattan")
+    model = kind({0: 12, 1: 5}, mapper=mapper, random_state=0).fit(*ring)
+    model.save(tmp_path / "m")
+    again = load(tmp_path / "m")
+    assert again.mapper.get_params() == mapper.get_params() and again.report_ == model.report_
+    assert (again.fit(*ring).prototypes_ == model.prototypes_).all()
+
+
+@pytest.mark.filterwarnings("ignore::spine_nb.tables.cells.TableWarning")
+@pytest.mark.parametrize("compact", [False, True])
+def test_the_preparation_comes_back(kind, ring, tmp_path, compact):
+    X, y = ring
+    table = pd.DataFrame(
+        {"id": range(300), "x": X[:, 0], "y": X[:, 1], "side": np.where(X[:, 0] > 0, "e", "w")}
+    )
+    table.loc[::9, "x"] = np.nan
+    model = kind(20, prepare=True, random_state=0).fit(table, y)
+    model.save(tmp_path / "m", compact=compact)
+    again = load(tmp_path / "m")
+    new = table.assign(side=["n", "e", None] * 100)[["side", "y", "x"]]
+    assert (again.predict_proba(new) == model.predict_proba(new)).all()
+    assert again.feature_names_ == ["x", "y", "side=e", "side=w"]
+    assert list(again.explain(new).table) == ["x", "y", "side"]
+    assert set(again.fit_resample(table, y)[0].side) == {"e", "w"}
+
+
+def test_a_compact_file_predicts_the_same_from_less(kind, tmp_path):
+    X, y = toy.spirals(3000)
+    model = kind(200, random_state=0).fit(X, y)
+    model.save(tmp_path / "whole")
+    model.save(tmp_path / "compact", compact=True)
+    assert (tmp_path / "compact").stat().st_size < (tmp_path / "whole").stat().st_size / 3
+    load(tmp_path / "compact").save(tmp_path / "again")
+    again = load(tmp_path / "again")
+    assert (again.predict_proba(X) == model.predict_proba(X)).all() and again.history_ == again.report_ == {}
+    assert (again.explain(X).point == model.explain(X).point).all()
+
+
 @pytest.mark.parametrize("version", range(1, VERSION + 1))
 @pytest.mark.parametrize("name", ["paper", "adaptive"])
 def test_files_of_every_version_still_open(version, name):
@@ -87,6 +126,9 @@ def rewrite(path, name, change):
         ("model.json", {"classes": [0, 1, 2]}, "wrong shape"),
         ("model.json", {"classifier": "os.system"}, "damaged"),
         ("model.json", {"features": ["x"]}, "feature names"),
+        ("model.json", {"parameters": {"mapper": {"estimator": "Popen", "parameters": {}}}}, "unknown kind"),
+        ("model.json", {"preparation": {"settings": {}}}, "preparation"),
+        ("model.json", {"table_options": [1]}, "table options"),
         ("rule/edges.npy", lambda edges: edges + 5, "points outside"),
         ("rule/edges.npy", lambda edges: -edges, "points outside"),
         ("history/fit/edges.npy", lambda edges: edges + 99, "points outside"),
