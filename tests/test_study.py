@@ -1,6 +1,8 @@
 """The study gives the same rows however it is run, stopped or spread."""
 
+import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -13,6 +15,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+from spine_nb import AdaptiveSpineClassifier, SpineClassifier
 from spine_nb.study import make_dataset, read_results, run_study
 
 METHODS = ["Full", "SPINE", "KMeans", "GNG"]
@@ -50,6 +53,57 @@ def test_another_study_is_not_mixed_in(tmp_path):
     run_study(datasets(), {"mine": KNeighborsClassifier(3)}, [], output=tmp_path)
     with pytest.raises(ValueError, match="a different method mine"):
         run_study(datasets(), {"mine": KNeighborsClassifier(4)}, [], output=tmp_path)
+
+
+@pytest.fixture
+def released(root, tmp_path):
+    """A folder that commit 603dd9a wrote: fold 1 of Iris, by every method, and by SpineClassifier(gain=0.3)."""
+    iris = make_dataset("iris", *load_iris(return_X_y=True), n_folds=3)
+    return [iris], shutil.copytree(root / "tests/saved/v1-study", tmp_path / "study")
+
+
+def test_a_released_folder_opens_whole_and_resumes(released):
+    data, folder = released
+    before = read_results(folder / "folds.csv")
+    built_in = [name for name in before.method.unique() if not name.startswith("mine")]
+    opened = run_study(data, built_in, folds=[1], output=folder)
+    assert len(opened) == len(before) - 2
+    pd.testing.assert_frame_equal(read_results(folder / "folds.csv"), before)  # nothing was run again
+
+    resumed = run_study(data, ["SPINE", "Adaptive"], folds=[1, 2], output=folder)
+    assert_same(
+        resumed[resumed.method != "Adaptive"].reset_index(drop=True),
+        run_study(data, ["SPINE"], folds=[1, 2]),
+    )
+    assert resumed[resumed.method == "Adaptive"].fold.tolist() == [1, 2]
+
+
+def test_a_released_method_is_continued_as_it_was_begun(released):
+    data, folder = released
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="continued with safeguard=False"):
+            run_study(data, {"mine": SpineClassifier(gain=0.3)}, folds=[1, 2], output=folder)
+    assert "safeguard" not in json.loads((folder / "folds.json").read_text())["method mine"]
+
+
+@pytest.mark.parametrize(
+    "name, estimator",
+    [
+        ("mine", SpineClassifier(gain=0.4)),
+        ("mine", SpineClassifier(gain=0.3, engine="plain")),
+        ("Adaptive", AdaptiveSpineClassifier(fidelity=1.0)),
+    ],
+)
+def test_a_released_folder_refuses_other_settings(released, name, estimator):
+    data, folder = released
+    with pytest.raises(ValueError, match=f"a different method {name}"):
+        run_study(data, {name: estimator}, output=folder)
+
+
+def test_the_safeguard_is_part_of_a_new_study(tmp_path):
+    run_study(datasets(), {"mine": SpineClassifier(safeguard=False)}, [6], folds=[1], output=tmp_path)
+    with pytest.raises(ValueError, match="a different method mine"):
+        run_study(datasets(), {"mine": SpineClassifier()}, [6], output=tmp_path)
 
 
 def test_a_cluster_survives_the_death_of_a_worker(tmp_path):

@@ -7,44 +7,61 @@ __all__ = ['study', 'bench']
 
 # %% ../../nbs/cli/02_experiments.ipynb #8d453799
 from argparse import Namespace
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from ..study.bench import run_bench
 from ..study.controls import ABLATIONS
-from ..study.datasets import load_dataset
+from ..study.datasets import EXTRA, load_dataset
 from ..study.paper import DATASETS
-from ..study.protocol import PAPER_METHODS, SWEEP
+from ..study.protocol import PAPER_METHODS, SIZED_METHODS, SWEEP
 from ..study.run import run_study
 
-# %% ../../nbs/cli/02_experiments.ipynb #10fbfd10
-_GROUPS = {"paper": PAPER_METHODS, "ablations": tuple(ABLATIONS)}
+# %% ../../nbs/cli/02_experiments.ipynb #85b09c46
+_METHOD_GROUPS = {"paper": PAPER_METHODS, "ablations": tuple(ABLATIONS), "sized": SIZED_METHODS}
+_DATASET_GROUPS = {"paper": tuple(DATASETS.index), "extra": tuple(EXTRA.index)}
+
+
+def _expand(names: Sequence[str], groups: Mapping[str, Sequence[str]]) -> list[str]:
+    "The names with each group spelled out, and none twice."
+    members = [member for name in names for member in groups.get(name, [name])]
+    return list(dict.fromkeys(members))
 
 
 def _means(results: pd.DataFrame, value: str) -> str:
     by_dataset = results.groupby(["method", "setting", "dataset"])[value].mean()
-    return by_dataset.groupby(["method", "setting"]).mean().unstack().round(4).to_string(na_rep="")
+    means = by_dataset.groupby(["method", "setting"]).mean()
+    return means.unstack().round(4).to_string(na_rep="")
 
 
 def study(args: Namespace) -> None:
-    datasets = [load_dataset(name, args.data_dir) for name in dict.fromkeys(args.datasets or DATASETS.index)]
-    methods = [method for name in args.methods for method in _GROUPS.get(name, [name])]
+    "Run `spine-nb study`."
+    names = _expand(args.datasets or ["paper"], _DATASET_GROUPS)
     results = run_study(
-        datasets, methods, [*args.budgets, *(SWEEP if args.sweep else ())], output=args.output, timing=args.timing,
-        folds=args.folds, seed=args.seed, n_jobs=args.jobs, scheduler=args.scheduler, progress=not args.quiet,
-    )  # fmt: skip
+        [load_dataset(name, args.data_dir) for name in names],
+        _expand(args.methods, _METHOD_GROUPS),
+        [*args.budgets, *SWEEP] if args.sweep else args.budgets,
+        output=args.output,
+        timing=args.timing,
+        folds=args.folds,
+        seed=args.seed,
+        n_jobs=args.jobs,
+        scheduler=args.scheduler,
+        progress=not args.quiet,
+    )
     value = "fit_seconds" if args.timing else "accuracy"
-    print(f"Mean {value} over {len(datasets)} data sets, by budget:\n\n{_means(results, value)}\n")
-    print(f"Every fit is in {Path(args.output, 'timing.csv' if args.timing else 'folds.csv')}")
+    file_name = "timing.csv" if args.timing else "folds.csv"
+    print(f"Mean {value} over {len(names)} data sets, by budget:\n\n{_means(results, value)}\n")
+    print(f"Every fit is in {Path(args.output, file_name)}")
 
 
 def bench(args: Namespace) -> None:
+    "Run `spine-nb bench`."
     table = run_bench(
         args.parts, args.datasets, args.data_dir, output=args.output, rows=args.rows, repeats=args.repeats
     )
-    print(
-        table.drop(columns=["part", "machine"]).to_string(index=False, na_rep=""),
-        *table.machine.unique(),
-        sep="\n\n",
-    )
+    print(table.drop(columns=["part", "machine"]).to_string(index=False, na_rep=""))
+    for machine in table.machine.unique():
+        print(f"\n{machine}")

@@ -6,37 +6,38 @@
 __all__ = ['Runner', 'run_study']
 
 # %% ../../nbs/study/05_run.ipynb #8b7a3acf
-import hashlib
 import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import joblib
 import numpy as np
 import pandas as pd
+from sklearn.base import BaseEstimator, clone
 from tqdm import tqdm
 
 from ..baselines import LVQ3, RSP3
 from ..core.files import PathLike
 from .datasets import Dataset, make_dataset
-from .journal import KEY, open_journal, read_results
-from .protocol import METHODS, PAPER_METHODS, Task, parameters_named, row_names, run_task
-from ..tables.write import as_text
+from .identity import as_begun, study_identity
+from .journal import Journal, open_journal, read_identity, read_results
+from .protocol import KEY, METHODS, PAPER_METHODS, Row, Task, row_names, run_task, takes_budget
 
 # %% ../../nbs/study/05_run.ipynb #04b96416
-Runner = Callable[[list[Task]], Iterator[list[dict[str, Any]]]]
+Runner = Callable[[list[Task]], Iterator[list[Row]]]  # runs tasks, and yields each one's rows as it ends
 
 
 @contextmanager
-def _runner(data: dict[str, Dataset], n_jobs: int | None, scheduler: str | None) -> Iterator[Runner]:
-    "A function that runs tasks, and yields each one's rows as it ends."
-    if scheduler is None:
-        parallel = dict(n_jobs=n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        yield lambda tasks: joblib.Parallel(**parallel)(
-            joblib.delayed(run_task)(task, data[task.dataset]) for task in tasks
-        )
-        return
+def _on_this_machine(data: dict[str, Dataset], n_jobs: int | None) -> Iterator[Runner]:
+    def run(tasks: list[Task]) -> Iterator[list[Row]]:
+        parallel = joblib.Parallel(n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+        return parallel(joblib.delayed(run_task)(task, data[task.dataset]) for task in tasks)
+
+    yield run
+
+
+@contextmanager
+def _on_a_cluster(data: dict[str, Dataset], scheduler: str) -> Iterator[Runner]:
     try:
         from distributed import Client, as_completed
     except ImportError:
@@ -44,51 +45,79 @@ def _runner(data: dict[str, Dataset], n_jobs: int | None, scheduler: str | None)
     with Client(scheduler, timeout=15, set_as_default=False) as client:
         remote = {name: client.submit(lambda each=each: each, pure=False) for name, each in data.items()}
 
-        def run(tasks: list[Task]) -> Iterator[list[dict[str, Any]]]:
+        def run(tasks: list[Task]) -> Iterator[list[Row]]:
             futures = [client.submit(run_task, task, remote[task.dataset], pure=False) for task in tasks]
             return (future.result() for future in as_completed(futures, loop=client.loop))
 
         yield run
 
-# %% ../../nbs/study/05_run.ipynb #c28ccf5f
-def _estimators(methods: Sequence[str] | Mapping[str, Any]) -> dict[str, Any]:
-    chosen = (
-        dict(methods)
-        if isinstance(methods, Mapping)
-        else {name.removesuffix("+1NN"): None for name in methods}
-    )
-    for name, estimator in chosen.items():
+# %% ../../nbs/study/05_run.ipynb #c0178fe3
+def _estimators(methods: Sequence[str] | Mapping[str, BaseEstimator | None]) -> dict[str, BaseEstimator]:
+    if not isinstance(methods, Mapping):
+        methods = dict.fromkeys(name.removesuffix("+1NN") for name in methods)
+    estimators = {}
+    for name, estimator in methods.items():
         if estimator is None and name not in METHODS:
             raise ValueError(f"there is no method {name!r}; choose from {', '.join(METHODS)}")
-    return {name: METHODS[name]() if estimator is None else estimator for name, estimator in chosen.items()}
+        estimators[name] = METHODS[name]() if estimator is None else estimator
+    return estimators
 
 
-def _describe(value: Any) -> str:
-    "An estimator's settings, in words that are the same in every process."
-    if hasattr(value, "get_params") and not isinstance(value, type):
-        settings = (f"{key}={_describe(each)}" for key, each in value.get_params(deep=False).items())
-        return f"{type(value).__name__}({', '.join(settings)})"
-    if isinstance(value, list | tuple):
-        return f"({', '.join(map(_describe, value))})"
-    return getattr(value, "__qualname__", None) or repr(value).partition(" at 0x")[0]
+def _check_budget(budget: str | float) -> None:
+    if budget == "matched":
+        return
+    if budget == "auto":
+        raise ValueError("'auto' is not a budget of the study; ask for the method Auto")
+    if isinstance(budget, str) or budget <= 0 or (isinstance(budget, float) and budget > 1):
+        raise ValueError(f"a budget is 'matched', a count or a fraction in (0, 1]; got {budget!r}")
 
 
-def _identity(datasets: Sequence[Dataset], estimators: dict[str, Any], seed: int) -> dict[str, str]:
-    if len({data.name for data in datasets}) < len(datasets):
-        raise ValueError("two data sets have the same name")
-    for name in [*estimators, *(data.name for data in datasets)]:
-        if not name or not name.isprintable() or as_text(name) != name:
-            raise ValueError(f"{name!r} cannot be a name: it must be one line, and not look like a formula")
-    identity = {"seed": str(seed)} | {f"method {name}": _describe(each) for name, each in estimators.items()}
-    for data in datasets:
-        content = b"".join(np.asarray(part, dtype="<f8").tobytes() for part in (data.X, data.y, data.fold))
-        identity[f"data set {data.name}"] = hashlib.sha256(content).hexdigest()[:16]
-    return identity
+def _tasks(
+    data: Dataset,
+    folds: Sequence[int] | None,
+    estimators: dict[str, BaseEstimator],
+    budgets: Sequence[str | float],
+    seed: int,
+) -> Iterator[Task]:
+    for fold in dict.fromkeys(folds or np.unique(data.fold).tolist()):
+        if fold not in data.fold:
+            raise ValueError(f"there is no fold {fold}; folds are numbered from 1")
+        for name, estimator in estimators.items():
+            settings = list(dict.fromkeys(budgets)) if takes_budget(estimator) else ["own"]
+            for setting in settings:
+                budget = None if isinstance(setting, str) else setting
+                yield Task(data.name, fold, name, str(setting), estimator, budget, seed)
 
-# %% ../../nbs/study/05_run.ipynb #076fe0a6
+
+def _keys(task: Task) -> list[tuple[str, ...]]:
+    "The `KEY` of each row that the task gives."
+    names = row_names(task.method, task.estimator)
+    return [(task.dataset, str(task.fold), name, task.setting) for name in names]
+
+# %% ../../nbs/study/05_run.ipynb #58b5d01e
+def _with_budget(task: Task, journal: Journal) -> Task:
+    if task.setting != "matched":
+        return task
+    rsp3 = journal.rows[task.dataset, str(task.fold), "RSP3", "own"]
+    return task._replace(budget=int(str(rsp3["budget"])))
+
+
+def _work(tasks: list[Task], journal: Journal, run: Runner, progress: bool) -> None:
+    to_do = [task for task in tasks if not all(key in journal.rows for key in _keys(task))]
+    first = [task for task in to_do if task.setting == "own"]
+    second = [task for task in to_do if task.setting != "own"]
+    n_done = len(tasks) - len(to_do)
+    with tqdm(total=len(tasks), initial=n_done, unit="fit", disable=not progress, mininterval=1) as bar:
+        for stage in (first, second):
+            for rows in run([_with_budget(task, journal) for task in stage]):
+                journal.add(rows)
+                bar.set_postfix_str(f"{rows[0]['dataset']}, {rows[0]['method']}", refresh=False)
+                bar.update()
+
+# %% ../../nbs/study/05_run.ipynb #c8f6b528
 def run_study(
     datasets: Sequence[Dataset],
-    methods: Sequence[str] | Mapping[str, Any] = PAPER_METHODS,
+    methods: Sequence[str] | Mapping[str, BaseEstimator | None] = PAPER_METHODS,
     budgets: Sequence[str | float] = ("matched",),
     *,
     output: PathLike | None = None,
@@ -107,7 +136,8 @@ def run_study(
         From `load_dataset` or `make_dataset`.
     methods : sequence of str, or dict
         Names of built-in methods, or a dict from a name to any scikit-learn classifier (None for a built-in one). An
-        estimator with a `budget` parameter is run at each budget, and any other once a fold.
+        estimator with a `budget` parameter is run at each budget. Any other, and one with
+        `budget="auto"`, is run once a fold.
     budgets : sequence
         Each a count, a fraction, or "matched" for RSP3's count on the fold, which also runs RSP3.
     output : path or None
@@ -124,58 +154,46 @@ def run_study(
         The address of a Dask scheduler whose workers have this package installed.
     progress : bool
         Show a progress bar.
+
+    Returns
+    -------
+    DataFrame
+        The rows that were asked for, with the columns `dataset`, `fold`, `method`, `setting`, `budget` (the
+        prototypes kept), `accuracy`, `fit_seconds`, `n_train` and `stored` (the numbers needed to predict). For a
+        skeleton, more columns give its Betti numbers.
+
+    Examples
+    --------
+    >>> from sklearn.datasets import load_iris
+    >>> from spine_nb.study import make_dataset, run_study
+    >>> iris = make_dataset("iris", *load_iris(return_X_y=True), n_folds=3)
+    >>> results = run_study([iris], ["KMeans", "Full"], budgets=[6])
+    >>> results.groupby("method").budget.max().to_dict()
+    {'Full': 100, 'KMeans': 6}
     """
-    estimators = ({"RSP3": RSP3()} if "matched" in budgets else {}) | _estimators(methods)
-    if odd := [
-        b
-        for b in budgets
-        if b != "matched" and (isinstance(b, str) or b <= 0 or (b > 1 and isinstance(b, float)))
-    ]:
-        raise ValueError(f"a budget is 'matched', a count or a fraction in (0, 1]; got {odd[0]!r}")
+    estimators = _estimators(methods)
+    for budget in budgets:
+        _check_budget(budget)
+    if "matched" in budgets:
+        estimators = {"RSP3": RSP3()} | estimators
     if timing:
         datasets = [make_dataset(data.name, data.X, data.y, n_folds=5) for data in datasets]
         if isinstance(estimators.get("LVQ3"), LVQ3):
-            estimators["LVQ3"] = LVQ3(
-                **estimators["LVQ3"].get_params() | {"windows": (0.2,), "epsilons": (0.1,)}
-            )
-    if absent := [k for k in folds or [] for data in datasets if k not in data.fold]:
-        raise ValueError(f"there is no fold {absent[0]}; folds are numbered from 1")
-    tasks = [
-        Task(data.name, fold, name, str(budget), each, None if isinstance(budget, str) else budget, seed)
-        for data in datasets
-        for fold in dict.fromkeys(folds or np.unique(data.fold).tolist())
-        for name, each in estimators.items()
-        for budget in (dict.fromkeys(budgets) if parameters_named(each, "budget") else ["own"])
-    ]
-    identity = _identity(datasets, estimators, seed)
-    with open_journal(output, "timing" if timing else "folds", identity) as journal:
-        with _runner({data.name: data for data in datasets}, n_jobs, scheduler) as run:
-            _work(tasks, journal, run, progress)
+            estimators["LVQ3"] = clone(estimators["LVQ3"]).set_params(windows=(0.2,), epsilons=(0.1,))
+
+    journal_name = "timing" if timing else "folds"
+    earlier = read_identity(output, journal_name)
+    for name in estimators:
+        estimators[name] = as_begun(name, estimators[name], earlier)
+    identity = study_identity(datasets, estimators, seed, earlier)
+    tasks = [task for data in datasets for task in _tasks(data, folds, estimators, budgets, seed)]
+
+    by_name = {data.name: data for data in datasets}
+    runner = _on_this_machine(by_name, n_jobs) if scheduler is None else _on_a_cluster(by_name, scheduler)
+    with open_journal(output, journal_name, identity) as journal, runner as run:
+        _work(tasks, journal, run, progress)
         results = read_results(io.StringIO(journal.text()))
+
     asked = {key for task in tasks for key in _keys(task)}
-    return results[
-        [key in asked for key in results[KEY].astype(str).itertuples(index=False, name=None)]
-    ].reset_index(drop=True)
-
-
-def _keys(task: Task) -> list[tuple[str, ...]]:
-    return [
-        (task.dataset, str(task.fold), name, task.setting) for name in row_names(task.method, task.estimator)
-    ]
-
-
-def _work(tasks: list[Task], journal: Any, run: Runner, progress: bool) -> None:
-    def with_budget(task: Task) -> Task:
-        if task.setting != "matched":
-            return task
-        return task._replace(budget=int(journal.rows[task.dataset, str(task.fold), "RSP3", "own"]["budget"]))
-
-    todo = [task for task in tasks if not all(key in journal.rows for key in _keys(task))]
-    with tqdm(
-        total=len(tasks), initial=len(tasks) - len(todo), unit="fit", disable=not progress, mininterval=1
-    ) as bar:
-        for first in (True, False):
-            for rows in run([with_budget(task) for task in todo if (task.setting == "own") == first]):
-                journal.add(rows)
-                bar.set_postfix_str(f"{rows[0]['dataset']}, {rows[0]['method']}", refresh=False)
-                bar.update()
+    keys = results[KEY].astype(str).itertuples(index=False, name=None)
+    return results[[key in asked for key in keys]].reset_index(drop=True)
