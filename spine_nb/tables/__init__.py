@@ -106,11 +106,11 @@ def _columns(table: Table, target: str | None, ignore: Sequence[str]) -> tuple[l
     return features, targets[0]
 
 
-def settle_decimal(table: Table, numeric: pd.DataFrame, usual: str | None = None) -> str:
+def settle_decimal(table: Table, numeric: pd.DataFrame) -> str:
     "The table's decimal mark. If it is still open, the text in these columns of numbers decides."
     if table.dialect.decimal is None:
         texts = (numeric[name] for name, dtype in numeric.dtypes.items() if not holds_numbers(dtype))
-        table.dialect.decimal = decimal_mark(texts, table.dialect.separator == ";", usual)
+        table.dialect.decimal = decimal_mark(texts, table.dialect.separator == ";", table.usual_decimal)
     return table.dialect.decimal or "."
 
 
@@ -131,12 +131,12 @@ def labelled_rows(
 ) -> Labelled:
     "Floats with NaN for gaps, text, and the columns that are `categorical` or declared so as categories."
     features, target = _columns(table, target, ignore)
-    categorical = {*resolve(table, categorical), *table.nominal}
-    cells = without_totals(table.whole(as_text={target, *categorical}), target)
+    declared = {*resolve(table, categorical), *table.nominal}
+    cells = without_totals(table.whole(as_text={target, *declared}), target)
     y = to_labels(cells[target], missing, drop_unlabelled)
     X = cells[features] if len(y) == len(cells) else cells.loc[y.index, features]
 
-    unsure = [name for name, dtype in X.dtypes.items() if dtype != np.float64 and name not in categorical]
+    unsure = [name for name, dtype in X.dtypes.items() if dtype != np.float64 and name not in declared]
     numeric = [name for name in unsure if is_numeric(X[name], missing)]
     mark = settle_decimal(table, X[numeric])
     try:
@@ -144,7 +144,7 @@ def labelled_rows(
     except TableError as error:
         raise TableError(f"{error}; mend it, or see --missing, --categorical and --ignore") from None
     changed = dict(zip(numeric, numbers.T))
-    changed |= {name: X[name].astype("category") for name in features if name in categorical}
+    changed |= {name: X[name].astype("category") for name in features if name in declared}
     return Labelled(_replaced(X, changed), y)
 
 

@@ -174,10 +174,12 @@ class DelimitedTable(TextTable):
         self.layout = find_layout(sample, given.header, hints)
         self.text = text
         self.start = self.layout.start
-        self.hinted_decimal = hints.usual.decimal
+
         has_header = self.layout.header_row is not None
         dialect = replace(given, encoding=text.encoding, separator=self.separator, header=has_header)
         super().__init__(list(self.layout.columns.values()), dialect, not_features=self.layout.row_labels)
+        if hints.usual.separator == self.separator:
+            self.usual_decimal = hints.usual.decimal
 
     def parse(self, chunk: Chunk) -> Iterator[Block]:
         in_use = self.layout.columns

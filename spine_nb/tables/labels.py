@@ -70,7 +70,7 @@ def _one_spelling(labels: list[str]) -> list[str]:
     for label in labels:
         if (number := number_in(label)) is not None:
             spellings[number].append(label)
-    shortest = {}
+    shortest: dict[str, str] = {}
     for same in spellings.values():
         shortest |= dict.fromkeys(same, min(same, key=len))
         if len(same) > 1:

@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..core.skeleton import Array
-from .cells import TableError, place, show
+from .cells import TableError, note, place, show
 
 # %% ../../nbs/tables/02_numerals.ipynb #b0bfefa9
 GAPS = frozenset(
@@ -89,11 +89,10 @@ def _parse(text: pa.Array, mark: str) -> Array:
 
 def plain_numbers(text: pa.Array, mark: str | None) -> Array | None:
     "The values, if every cell is a gap or a number without grouping; else None. This is the fast way."
-    if not pa.types.is_floating(text.type):
-        if mark != "." and pc.any(pc.match_substring(text, ".")).as_py():
-            return None
-        if mark == ",":
-            text = pc.replace_substring(text, ",", ".")
+    if mark != "." and pc.any(pc.match_substring(text, ".")).as_py():
+        return None
+    if mark == ",":
+        text = pc.replace_substring(text, ",", ".")
     try:
         values = text.cast(pa.float64())
     except pa.ArrowInvalid:
@@ -147,7 +146,7 @@ def decimal_mark(
         with_comma = matches(text, GRAMMAR[","])
         votes["."] += int((with_point & ~with_comma).sum())
         votes[","] += int((with_comma & ~with_point).sum())
-        unsure = with_point & with_comma & matches(text, "[.,]" if semicolons else ",")
+        unsure = with_point & with_comma & matches(text, "[.,]" if semicolons or usual == "," else ",")
         if doubt is None and unsure.any():
             first = int(unsure.argmax())
             doubt = f"{place(column, first)}: {show(text[first].as_py())}"
@@ -155,6 +154,8 @@ def decimal_mark(
         return max(votes, key=votes.__getitem__)
     if doubt and not usual:
         raise TableError(f"{doubt} could have decimals or thousands; pass --decimal . or --decimal ,")
+    if doubt:
+        note(f"{doubt} is read with the decimal mark {usual!r}, as in the training table")
     return usual
 
 

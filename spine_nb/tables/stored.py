@@ -67,7 +67,7 @@ def _readable_as(what: str) -> Iterator[None]:
         raise TableError(f"this is not a readable {what} ({type(error).__name__})") from error
 
 # %% ../../nbs/tables/10_stored.ipynb #6ca89f7c
-def _choose_sheet(file: IO[bytes], wanted: str | None, usual: str | None) -> tuple[str, list[Row]]:
+def _choose_sheet(file: IO[bytes], wanted: str | None, usual: str | None) -> list[Row]:
     from openpyxl import load_workbook  # slow to import, and few tables need it
 
     with _readable_as("xlsx workbook"), warnings.catch_warnings(action="ignore"):
@@ -82,23 +82,24 @@ def _choose_sheet(file: IO[bytes], wanted: str | None, usual: str | None) -> tup
         raise TableError(f"choose one of the sheets {listed(titles)} with --sheet")
     if len(filled) > 1:
         note("sheets that hold no number were skipped")
-    return candidates[0], sheets[candidates[0]]
+    return sheets[candidates[0]]
 
 
 class WorkbookTable(Table):
     "One sheet of an xlsx file. It is held in memory, as a sheet has at most a million rows."
 
     def __init__(self, file: IO[bytes], given: Dialect, hints: Hints) -> None:
-        title, rows = _choose_sheet(file, given.sheet, hints.usual.sheet)
+        rows = _choose_sheet(file, given.sheet, hints.usual.sheet)
         layout = find_layout(sample_of(rows), given.header, hints)
         body = [row for row in rows if row.number >= layout.start]
         cells = [[getattr(cell, "value", cell) for cell in layout.pick(row)] for row in body]
         names = list(layout.columns.values())
         self.frame = pd.DataFrame(cells, [row.number for row in body], names, dtype=object)
         dialect = replace(given, header=layout.header_row is not None)
-        if title == hints.usual.sheet:
-            dialect.sheet = title
+
         super().__init__(names, dialect, not_features=layout.row_labels)
+        if hints.usual.separator is None:
+            self.usual_decimal = hints.usual.decimal
 
     def count_rows(self) -> int:
         return len(self.frame)

@@ -77,6 +77,7 @@ class Table(ABC):
     not_features: list[str] = field(default_factory=list)  # such as row labels
     nominal: list[str] = field(default_factory=list)  # the columns that the file declares as categories
     weights: pd.Series | None = None  # of the rows, once `whole` has found any
+    usual_decimal: str | None = None  # the hinted mark, if the hint is from a file like this one
 
     @abstractmethod
     def count_rows(self) -> int:
@@ -125,7 +126,6 @@ class TextTable(Table):
 
     text: Text
     start: int  # the number of the first row of data
-    hinted_decimal: str | None = None
 
     @abstractmethod
     def parse(self, chunk: Chunk) -> Iterator[Block]:
@@ -151,7 +151,7 @@ class TextTable(Table):
             semicolons = self.dialect.separator == ";"
             with suppress(TableError):  # a doubt that later rows may settle
                 self.dialect.decimal = decimal_mark([pd.Series(numerals, dtype=TEXT)], semicolons)
-                if not self.dialect.decimal and matches(numerals, r"\.").any() and not self.hinted_decimal:
+                if not self.dialect.decimal and self.usual_decimal != "," and matches(numerals, r"\.").any():
                     self.dialect.decimal = "."
         return [name for name, is_numeric in zip(self.names, numeric) if is_numeric]
 

@@ -15,7 +15,6 @@ from contextlib import nullcontext
 from pathlib import PurePath
 from typing import IO
 
-
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -38,34 +37,38 @@ def as_text(cell: str) -> str:
     return cell
 
 
-def _csv_cells(column: pd.Series, separator: str) -> pa.Array:
-    "A column's cells as they stand in the file. Only the few that need care are handled in Python."
+def _csv_cells(column: pd.Series, separator: str) -> tuple[pa.Array, bool]:
+    "A column's cells as they stand in the file, and whether any got an apostrophe."
     cells = text_of(column).cast(pa.string())
-    if holds_numbers(column.dtype) or all(
-        plain_numbers(part, ".") is not None for part in (cells[:9], cells)
-    ):
-        return cells
+    starts_with_numbers = plain_numbers(cells[:10], ".") is not None
+    if holds_numbers(column.dtype) or (starts_with_numbers and plain_numbers(cells, ".") is not None):
+        return cells, False
     needs_care = matches(cells, f'[=+@"\r\n{separator}-]')
     written = {}
+    escaped = False
     for cell in cells.filter(needs_care).unique().to_pylist():
         safe = as_text(cell)
-        if safe != cell:
-            note("text that a spreadsheet would take for a formula was given a leading apostrophe")
+        escaped |= safe != cell
         needs_quotes = any(sign in safe for sign in ('"', "\r", "\n", separator))
         written[cell] = '"' + safe.replace('"', '""') + '"' if needs_quotes else safe
     position = pc.index_in(cells, pa.array(list(written), pa.string()))
-    return pc.coalesce(pa.array(list(written.values()), pa.string()).take(position), cells)
+    replacements = pa.array(list(written.values()), pa.string()).take(position)
+    return pc.coalesce(replacements, cells), escaped
 
 
 def _write_text(blocks: Iterable[pd.DataFrame], file: IO[bytes], separator: str, name: str) -> None:
+    any_escaped = False
     for k, block in enumerate(blocks):
-        with about(name):
-            if k == 0:
-                header = _csv_cells(pd.Series(block.columns, dtype=object), separator)
-                file.write((separator.join(header.to_pylist()) + "\n").encode())
-            columns = [_csv_cells(column, separator) for _, column in block.items()]
+        if k == 0:
+            header, any_escaped = _csv_cells(pd.Series(block.columns, dtype=object), separator)
+            file.write((separator.join(header.to_pylist()) + "\n").encode())
+        columns, escaped = zip(*(_csv_cells(column, separator) for _, column in block.items()))
+        any_escaped |= any(escaped)
         lines = pc.binary_join_element_wise(*columns, separator)
         file.write("".join(line + "\n" for line in lines.to_pylist()).encode())
+    if any_escaped:
+        with about(name):
+            note("text that a spreadsheet would take for a formula was given a leading apostrophe")
 
 # %% ../../nbs/tables/13_write.ipynb #6af4d424
 _COMPRESSORS: dict[str, Callable] = {
