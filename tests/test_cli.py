@@ -1,5 +1,10 @@
 """The commands, as a user types them."""
 
+import gzip
+import io
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +13,7 @@ import pytest
 from matplotlib.image import imread
 
 from spine_nb import AdaptiveSpineClassifier, SpineClassifier, load, read_table
+from spine_nb.cli import fitting
 
 
 @pytest.fixture
@@ -45,7 +51,8 @@ def test_fit_is_the_library_s_fit(cli, table):
 
 def test_progress_is_shown_on_a_terminal(cli, table, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
-    assert "fitting" in cli("fit", "data.csv", "--ignore", "id")[2]
+    assert "fitting" in cli("fit", "data.csv", "--budget", 8)[2]
+    assert "predicting" in cli("predict", "model.spine", "data.csv")[2]
 
 
 def test_predict_matches_columns_by_name(cli, table):
@@ -81,7 +88,7 @@ def test_no_formula_is_written(cli, table):
     table.assign(id="@SUM(A1)", kind=table.kind.replace("007", "=1+1")).rename(columns={"x": "+x"}).to_csv(
         "f.csv", index=False
     )
-    cli("fit", "f.csv", "--ignore", "id")
+    cli("fit", "f.csv", "--ignore", "id", "--budget", 20)
     assert "apostrophe" in cli("predict", "model.spine", "f.csv", "--output", "out.csv")[2]
     out = read("out.csv")
     assert "'+x" in out and set(out.id) == {"'@SUM(A1)"} and "'=1+1" in set(out.prediction)
@@ -91,7 +98,11 @@ def test_no_formula_is_written(cli, table):
 @pytest.mark.parametrize(
     "words, cause",
     [
-        ("fit data.csv", "pass it to --ignore"),
+        ("fit data.csv --method paper --budget auto", "needs --method adaptive"),
+        ("fit data.csv --keep kind", "--keep names 'kind'"),
+        ("fit data.csv --ignore a b", "no column 'a', 'b'"),
+        ("reduce data.csv --output few.json", "cannot write .json"),
+        ("predict model.spine data.csv --output out.xlsx", "cannot write .xlsx"),
         ("fit data.csv --ignore id --budget 1", "data.csv: budget must be a count from 2"),
         ("fit data.csv --ignore id --cv 500", "--cv must be"),
         ("fit data.csv --ignore id --output data.csv", "would replace an input"),
@@ -114,6 +125,115 @@ def test_columns_named_by_numbers(cli, table):
     table = table.set_axis(["id", "400", "410", "kind"], axis=1)
     table.assign(remark="x").to_csv("spectra.csv", index=False)
     table[["410", "400"]].to_csv("new.csv", index=False)
-    assert cli("fit", "spectra.csv", "--target", "kind", "--ignore", "id,remark")[0] == 0
+    assert cli("fit", "spectra.csv", "--target", "kind", "--ignore", "id,remark", "--budget", 20)[0] == 0
     cli("predict", "model.spine", "new.csv", "--output", "out.csv")
     assert (read("out.csv").prediction == table.kind).mean() > 0.98
+
+
+def test_a_model_of_a_clean_table_takes_arrays_and_frames(table):
+    model = load("model.spine")
+    X = table[["x", "$y^$"]]
+    assert model.feature_names_in_.tolist() == list(X) and model.n_features_in_ == 2
+    assert (model.predict(X.to_numpy()) == model.predict(X)).all()
+
+
+def test_methods_and_their_budgets(cli, table):
+    assert "chosen by cross-validation" in cli("fit", "data.csv")[1]
+    assert load("model.spine").budget == "auto"
+    assert cli("fit", "data.csv", "--method", "faithful")[0] == 0
+    faithful = load("model.spine")
+    assert (faithful.budget, faithful.fidelity) == (0.05, 1.0) and faithful.mapper is not None
+
+
+def test_a_compact_model_is_smaller_and_predicts_the_same(cli, table):
+    cli("fit", "data.csv", "--ignore", "id", "--budget", 20, "--compact", "--output", "small.spine")
+    assert os.path.getsize("small.spine") < os.path.getsize("model.spine")
+    assert cli("predict", "small.spine", "data.csv") == cli("predict", "model.spine", "data.csv")
+
+
+@pytest.mark.parametrize("name", ["out.parquet", "out.csv.gz", "out.tsv.xz"])
+def test_the_name_of_the_output_decides_its_format(cli, table, name):
+    assert cli("predict", "model.spine", "data.csv", "--output", name)[0] == 0
+    is_parquet = name.endswith("parquet")
+    out = pd.read_parquet(name) if is_parquet else pd.read_csv(name, sep="\t" if "tsv" in name else ",")
+    assert np.allclose(out.x, table.x) and (out.prediction == table.kind).mean() > 0.98
+
+
+def test_standard_input_and_output(cli, table, monkeypatch):
+    packed = gzip.compress(Path("data.csv").read_bytes())
+    monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(packed)))
+    assert cli("predict", "model.spine", "-", "--output", "-") == cli("predict", "model.spine", "data.csv")
+    assert not Path("-").exists()
+
+
+def test_a_log_behind_standard_output_is_appended_to(table):
+    Path("log").write_text("earlier\n")
+    program = (
+        "from spine_nb.cli import main; main('predict model.spine data.csv --output /dev/stdout'.split())"
+    )
+    with open("log", "a") as log:
+        subprocess.run([sys.executable, "-c", program], stdout=log, check=True)
+    lines = Path("log").read_text().splitlines()
+    assert lines[0] == "earlier" and len(lines) == 2 + len(table)
+
+
+@pytest.mark.parametrize("output", ["locked/m.spine", "m" * 300])
+def test_an_unwritable_output_is_found_before_the_fit(cli, table, monkeypatch, output):
+    os.mkdir("locked", 0o500)
+    if output.startswith("locked") and os.access("locked", os.W_OK):
+        pytest.skip("this user can write anywhere")
+    monkeypatch.setattr(fitting, "fit_model", lambda *args: pytest.fail("the fit was started"))
+    status, _, err = cli("fit", "data.csv", "--output", output)
+    assert status == 1 and output in err
+
+
+def test_predict_goes_block_by_block_and_leaves_no_partial_output(cli, table, monkeypatch):
+    expected = cli("predict", "model.spine", "data.csv")
+    monkeypatch.setattr("spine_nb.tables.table.PIECE", 128)
+    sizes = []
+    predict = AdaptiveSpineClassifier.predict
+    monkeypatch.setattr(
+        AdaptiveSpineClassifier, "predict", lambda m, X: sizes.append(len(X)) or predict(m, X)
+    )
+    assert cli("predict", "model.spine", "data.csv") == expected
+    assert sum(sizes) == 300 and max(sizes) < 60
+
+    Path("bad.csv").write_text(Path("data.csv").read_text() + "r300,wide,1,007\n")
+    for output in ("out.csv", "out.parquet", "-"):
+        status, out, err = cli("predict", "model.spine", "bad.csv", "--output", output)
+        assert (status, out) == (1, "") and "bad.csv: row 302, column 'x'" in err
+    assert sorted(os.listdir()) == ["bad.csv", "data.csv", "model.spine"]
+
+
+@pytest.mark.parametrize("method", ["paper", "adaptive"])
+def test_reduce_tells_of_prototypes_far_outside_the_data(cli, table, monkeypatch, method):
+    words = ("reduce", "data.csv", "--method", method)
+    assert "far outside" not in cli(*words)[2]
+    fit_model = fitting.fit_model
+
+    def pushed_away(*args):
+        model = fit_model(*args)
+        model.prototypes_[0, 0] = 50
+        return model
+
+    monkeypatch.setattr(fitting, "fit_model", pushed_away)
+    assert "1 of 15 prototypes lie far outside the data, in 'x'" in cli(*words)[2]
+
+
+@pytest.mark.parametrize(
+    "options", [{"separator": 5}, {"decimal": "x"}, {"header": "no"}, {"columns": ["z"]}]
+)
+def test_unsound_table_options_are_refused(cli, table, options):
+    model = load("model.spine")
+    model.table_options_ |= options
+    model.save("model.spine")
+    status, _, err = cli("predict", "model.spine", "data.csv")
+    assert status == 1 and err.startswith("spine-nb: model.spine: ") and "not sound" in err
+
+
+def test_a_model_fitted_on_an_array_goes_by_position(cli, ring):
+    model = SpineClassifier(10, random_state=0).fit(*ring)
+    model.save("model.spine")
+    pd.DataFrame(ring[0], columns=["a", "b"]).to_csv("new.csv", index=False)
+    _, out, err = cli("predict", "model.spine", "new.csv")
+    assert "by position" in err and (pd.read_csv(io.StringIO(out)).prediction == model.predict(ring[0])).all()

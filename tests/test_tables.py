@@ -1,6 +1,9 @@
 """Tables as people save them: the same data, or a refusal that names the place."""
 
+import bz2
+import gzip
 import io
+import lzma
 import zipfile
 
 import numpy as np
@@ -8,7 +11,7 @@ import pandas as pd
 import pytest
 
 from spine_nb import load, read_table, toy
-from spine_nb.tables import cells
+from spine_nb.tables import cells, delimited, table
 
 pytestmark = pytest.mark.filterwarnings("ignore::spine_nb.tables.cells.TableWarning")
 
@@ -27,6 +30,13 @@ def workbook(*sheets, **options):
     return buffer.getvalue()
 
 
+def zipped(**files):
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()
+
+
 def sparse_row(row):
     return "{" + ", ".join(f"{j} {value}" for j, value in enumerate(row) if value not in (0, "fjörd")) + "}\n"
 
@@ -39,6 +49,20 @@ SAME = {
     "quoted decimal commas": TABLE.to_csv(index=False, decimal=","),
     "declared separator": "sep=|\n" + CSV.replace(",", "|"),
     "spaces as separator": CSV.replace(",", "   "),
+    "runs of tabs and spaces": " " + CSV.replace(",", " \t  ").replace("\n", " \n  "),
+    "some tabs doubled": CSV.replace(",", "\t").replace("\t-", "\t\t-"),
+    "a comment among the rows": CSV + "# the end\n",
+    "a row of totals": CSV + "12.5,3.25,Total\n",
+    "sums under another name": CSV + f"{TABLE.length.sum():.2f},{TABLE.mass.sum():.2f},Yhteensä\n",
+    "a row of unknown class": CSV + "1,2,?\n",
+    "gzip": gzip.compress(CSV.encode()),
+    "bzip2": bz2.compress(CSV.encode()),
+    "xz": lzma.compress(CSV.encode("utf-16")),
+    "zip": zipped(table=CSV, README="About the table", **{"__MACOSX/._table": "x"}),
+    "zipped workbook": zipped(book=workbook(TABLE)),
+    "Parquet": TABLE.to_parquet(),
+    "Parquet with an index": TABLE.set_axis([f"r{k}" for k in range(40)]).to_parquet(),
+    "ARFF with tabs": ARFF.replace("île}", "île} % was {a,b}") + BODY.replace(",", "\t"),
     "stray spaces and case": CSV.replace(",", " , ").replace("kind", "KIND "),
     "all quoted": TABLE.to_csv(index=False, quoting=1),
     "title and empty rows": "Survey, spring,\n\n" + CSV.replace("\n", "\n,,\n", 4) + "\n\n",
@@ -76,7 +100,7 @@ def test_no_header_loses_no_row(tmp_path):
 
 
 def test_labels_keep_their_spelling(tmp_path):
-    labels = ["007", "7", "7.0", "NA", "None", "true", "a, b", "A", "a"]
+    labels = ["007", "7", "7.5", "NA", "None", "true", "a, b", "A", "a"]
     path = write(tmp_path, pd.DataFrame({"x": range(9), "kind": labels}).to_csv(index=False))
     assert read_table(path)[1].tolist() == labels
 
@@ -95,9 +119,8 @@ def with_row(row):
 
 
 REFUSED = {
-    "empty cell": (with_row("1.5,,île"), "row 42, column 'mass': the cell is empty"),
-    "word": (with_row("n/a,1,île"), "row 42, column 'length': 'n/a' is not a number"),
-    "words in the first row": (f"{HEAD}\nNA,NA,île\n{BODY}", "row 2, column 'length'"),
+    "word": (with_row("long,1,île"), "row 42, column 'length': 'long' is not a number"),
+    "words in two columns": (f"{HEAD}\nmm,kg,île\n{BODY}", "'mm' is not a number; row 2, column 'mass'"),
     "infinity": (with_row("inf,1,île"), "row 42, column 'length'"),
     "missing label": (with_row("1,2,"), "row 42, column 'kind': the label is missing"),
     "extra field": (with_row("1,2,île,3"), "row 42 has 4 fields"),
@@ -113,10 +136,17 @@ REFUSED = {
     "one class": (CSV.replace("île", "fjörd"), "column 'kind' holds only one class"),
     "measurements as target": (TABLE.assign(kind=X[:, 0]).to_csv(index=False), "no classes"),
     "stray byte": (CSV.encode().replace(b"kind", b"kind\xff"), "row 1 is not utf-8"),
-    "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text table"),
+    "picture": (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "this is a picture"),
+    "binary": (bytes(range(1, 200)), "not a text table"),
+    "JSON": (TABLE.to_json(orient="records"), "this is JSON"),
+    "Zstandard": (b"\x28\xb5\x2f\xfd" + bytes(9), "this is a Zstandard archive"),
+    "cut-off gzip": (gzip.compress(CSV.encode())[:-30], "not a readable gzip"),
+    "cut-off Parquet": (TABLE.to_parquet()[:-30], "not a readable Parquet"),
+    "two tables in a zip": (zipped(a=CSV, b=CSV), "'a', 'b' with --sheet"),
+    "bad weight": (ARFF + BODY + "1,1,île,{-2}\n", "row 46: the weight '-2'"),
     "two sheets": (workbook(TABLE, TABLE), "--sheet"),
     "cut-off workbook": (workbook(TABLE)[:900], "not a readable xlsx"),
-    "missing in ARFF": (ARFF + BODY + "?,1,île\n", "row 46, column 'length'"),
+    "word in ARFF": (ARFF + BODY + "long,1,île\n", "row 46, column 'length'"),
 }
 
 
@@ -142,7 +172,9 @@ def test_limits(tmp_path):
     with pytest.raises(ValueError, match="over the limit of 512 MiB"):
         read_table(path)
     columns = "".join(f"@attribute a{j} real\n" for j in range(10_000))
-    for content in ("1," * 100_001 + "a\n", f"@relation t\n{columns}@data\n" + "{}\n" * 6000):
+    too_wide = [f"1{separator}" * 100_001 + "a\n" for separator in ",\t "]
+    sparse = [f"@relation t\n{columns}@data\n" + "{}\n" * 6000, "1 10000:1\n" * 6000]
+    for content in too_wide + sparse:
         with pytest.raises(ValueError, match="over the limit"):
             read_table(write(tmp_path, content))
     with zipfile.ZipFile(path, "w") as archive:
@@ -161,3 +193,97 @@ def test_another_spelling_of_the_file_gives_the_same_model(cli, tmp_path):
 def test_lookalike_labels_are_announced(tmp_path):
     with pytest.warns(cells.TableWarning, match="row 42: 'ÎLE' is kept as another class than 'île'"):
         assert read_table(write(tmp_path, with_row("1,2,ÎLE")))[1].nunique() == 3
+
+
+@pytest.mark.parametrize("separator", [",", "\t", " ", "  \t"])
+def test_the_cell_limit_holds_for_every_separator(separator, tmp_path, monkeypatch):
+    monkeypatch.setattr(cells, "MAX_CELLS", 100)
+    with pytest.raises(ValueError, match="over the limit"):
+        read_table(write(tmp_path, CSV.replace(",", separator)))
+
+
+def test_the_size_limit_holds_after_unpacking(tmp_path, monkeypatch):
+    monkeypatch.setattr(cells, "MAX_BYTES", 20_000)
+    long = CSV + BODY * 100
+    repeated = pd.DataFrame({"x": 1.5, "kind": ["a" * 100] * 1000}).to_parquet()
+    for content in (gzip.compress(long.encode()), zipped(table=long), repeated):
+        assert len(content) < 20_000
+        with pytest.raises(ValueError, match="unpacks to more"):
+            read_table(write(tmp_path, content))
+
+
+def test_only_a_raw_table_may_have_gaps_and_categories(tmp_path):
+    path = write(tmp_path, "x,colour,kind\n1.5,red,a\nn/a,blue,b\n")
+    with pytest.raises(ValueError, match="row 3, column 'x': 'n/a' is not a number; row 2, column 'colour'"):
+        read_table(path)
+    features, _ = read_table(path, raw=True)
+    assert features.x.isna().tolist() == [False, True] and features.colour.tolist() == ["red", "blue"]
+
+
+def test_a_stored_number_is_that_number(tmp_path):
+    sheet = pd.DataFrame({"typed": ["0,5", 3.125], "stored": [7.001, 2.5], "kind": ["a", "b"]})
+    for decimal in (None, ","):
+        features, _ = read_table(write(tmp_path, workbook(sheet)), decimal=decimal)
+        assert features.to_numpy().tolist() == [[0.5, 7.001], [3.125, 2.5]]
+
+
+def test_libsvm(tmp_path):
+    features, labels = read_table(write(tmp_path, "+1 1:0.5 3:-2\n-1 2:1e2 # a comment\n-1\n"))
+    assert features.to_numpy().tolist() == [[0.5, 0, -2], [0, 100, 0], [0, 0, 0]]
+    assert labels.tolist() == ["+1", "-1", "-1"]
+
+
+def test_one_number_is_one_class(tmp_path):
+    path = write(tmp_path, "x,kind\n0.5,2.0\n0.1,2\n0.7,02\n0.2,3.0\n")
+    assert read_table(path)[1].tolist() == ["2", "2", "02", "3.0"]
+
+
+def test_a_header_of_years_is_not_taken_for_a_row(tmp_path):
+    path = write(tmp_path, "1990,2000,2010\n" + BODY.replace("fjörd", "0").replace("île", "1"))
+    with pytest.raises(ValueError, match="--header"):
+        read_table(path)
+    assert list(read_table(path, "2010")[0]) == ["1990", "2000"]
+
+
+@pytest.mark.parametrize(
+    "head", ["", "colour,shape,kind\n", "colour,shape,kind\n\n", "Survey\ncolour,shape,kind\n"]
+)
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_table_of_words_loses_no_row(head, separator, tmp_path):
+    rows = "red,round,a\nblue,flat,b\nred,flat,a\nblue,round,b\n" * 2
+    assert read_table(write(tmp_path, (head + rows).replace(",", separator)), raw=True)[0].shape == (8, 2)
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(table, "PIECE", 16)  # a chunk is at most 16 of these
+
+
+@pytest.mark.parametrize("name", [name for name in SAME if isinstance(SAME[name], str)])
+def test_the_same_table_in_many_chunks(name, tmp_path, small_chunks):
+    test_same_table(name, tmp_path)
+
+
+def test_a_late_fault_has_its_row_number(tmp_path, small_chunks):
+    two_lines = '1.5,2,"île\nde Ré"\n\n' * 30
+    with pytest.raises(ValueError, match="row 132, column 'mass': 'heavy'"):
+        read_table(write(tmp_path, CSV + two_lines + "1,heavy,île\n"))
+
+
+def test_a_late_decimal_comma_settles_the_earlier_cells(tmp_path, small_chunks):
+    path = write(tmp_path, "x;y;kind\n" + "7;1.250;a\n" * 100 + "0,5;2;b\n")
+    assert read_table(path)[0].iloc[[0, -1]].to_numpy().tolist() == [[7, 1250], [0.5, 2]]
+
+
+def test_arrow_and_the_csv_module_agree():
+    rng = np.random.default_rng(0)
+    pieces = ["1", "a", "a b", " 2 ", "", '"x"', '"x,y"', '"x\ny"', '"x""y"', '5"', ' "z"', '"', "\t", '""']
+    n_compared = 0
+    for separator in rng.choice(list(",; \t"), 1500).tolist():
+        rows = rng.choice(pieces, (2, 2))
+        chunk = delimited.Chunk(1, "".join(separator.join(row) + "\n" for row in rows).encode())
+        if block := delimited.parse_at_once(chunk, separator, 2):
+            cells_found = map(list, zip(*(column.to_pylist() for column in block.columns)))
+            assert list(zip(block.rows, cells_found)) == list(delimited.split_rows(chunk, separator)), chunk
+            n_compared += 1
+    assert n_compared > 300

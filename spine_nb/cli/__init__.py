@@ -55,6 +55,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         check_output(args)
         module = import_module(f"spine_nb.cli.{COMMANDS[args.command].module}")
         with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("default", UserWarning)  # even if Python was told to ignore them
             getattr(module, args.command)(args)
     except KeyboardInterrupt:
         print("spine-nb: interrupted", file=sys.stderr)

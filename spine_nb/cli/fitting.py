@@ -142,7 +142,8 @@ def _summary(model: SkeletonClassifier, y: pd.Series) -> list[str]:
     n_vertices = len(model.prototypes_)
     chosen = ", chosen by cross-validation" if model.get_params()["budget"] == "auto" else ""
     return [
-        f"{len(y)} rows, {n_features} features, {len(rows)} classes in column {show(y.name)}",
+        f"{len(y)} rows, {n_features} {'feature' if n_features == 1 else 'features'}, "
+        f"{len(rows)} classes in column {show(y.name)}",
         *_columns_taken(model.preparation_),
         f"{n_vertices} vertices ({n_vertices / len(y):.1%} of the rows) and {classes.segments.sum()} segments"
         + chosen,

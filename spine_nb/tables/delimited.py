@@ -108,7 +108,7 @@ def find_separator(text: Text, hints: Hints) -> str:
 def _is_well_quoted(data: bytes, separator: str, quote: str) -> bool:
     end = f"\\x{ord(separator):02x}\\n"
     quoted = f"{quote}(?:[^{quote}]|{quote}{quote})*{quote}"
-    bare = f" *(?:[^ {quote}{end}][^{end}]*)?" if separator != " " else f"(?:[^{quote}{end}][^{end}]*)?"
+    bare = f" *(?:[^ {quote}{end}][^{end}]*)?" if separator != " " else f"[^{quote}{end}]*"
     return bool(matches(pa.array([data]), f"^(?:(?:{quoted}|{bare})[{end}])*$")[0])
 
 
