@@ -74,7 +74,7 @@ def _answered(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", TableWarning)  # the tally has them
         answers = [model.predict(X), *(model.predict_proba(X).T if args.probabilities else ())]
-    if matched.table.dialect.decimal == "," or is_parquet(args.output):
+    if matched.table.dialect.decimal == "," or is_parquet(args.output or "-"):
         cells = pd.concat([cells.drop(columns=matched.numeric), numbers], axis=1)[cells.columns]
     return pd.concat([cells, pd.DataFrame(dict(zip(names, answers)), cells.index)], axis=1)
 
@@ -108,7 +108,7 @@ def predict(args: Namespace) -> None:
     tally = _Tally()
     with open_for_model(model, args, streamed=True) as table:
         with closing(_blocks(model, table, args, tally)) as blocks:
-            write_blocks(blocks, args.output)
+            write_blocks(blocks, args.output or "-")
         tally.report()
-    if args.output != "-":
+    if args.output not in (None, "-"):
         say(args.output, f"Saved {tally.n_rows} predictions to {args.output}")
