@@ -13,7 +13,7 @@ import numpy as np
 from sklearn.utils.validation import check_is_fitted
 
 from .fit import AdaptiveFit, Fitted
-from .weights import Training, merge_rows, row_weights
+from .weights import Training, merge_rows
 from ..base import SkeletonClassifier
 from ..core import checks
 from ..core.skeleton import Array
@@ -138,7 +138,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         "Build one skeleton a class, with exactly `budget` vertices in all. A weight counts like repeating a row."
         X, y, classes = self._begin(X, y)
         checks.check_parameters(self, **_RULES)
-        data = merge_rows(X, y, classes, row_weights(y, classes, sample_weight, self.class_weight))
+        data = merge_rows(X, y, classes, sample_weight, self.class_weight)
         with one_blas_thread(), FitLog(7, self.verbose) as log:
             fitted = self._fitter(data, log).run()
             return self._report(fitted, data, log)
