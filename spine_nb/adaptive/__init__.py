@@ -6,37 +6,89 @@
 __all__ = ['AdaptiveSpineClassifier']
 
 # %% ../../nbs/adaptive/09_classifier.ipynb #dab20d86
+import copy
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
+from sklearn import get_config
+from sklearn.base import BaseEstimator
+from sklearn.utils.metadata_routing import UNCHANGED
 from sklearn.utils.validation import check_is_fitted
 
+from .choose import choose_settings
 from .fit import AdaptiveFit, Fitted
-from .weights import Training, merge_rows
+from .importance import importances
+from .weights import ClassWeight, Training, merge_rows
 from ..base import SkeletonClassifier
 from ..core import checks
+from ..core.budget import Budget
 from ..core.skeleton import Array
 from ..fast.runtime import one_blas_thread
+from ..mapper import Mapper
 from ..phases.lens import Lens
 from ..record import FitLog
 
-# %% ../../nbs/adaptive/09_classifier.ipynb #afba9285
+if TYPE_CHECKING:
+    from spine_nb.tables.prepare import Preparation
+
+# %% ../../nbs/adaptive/09_classifier.ipynb #22673120
+_RULES = {
+    "budget": checks.Allowed(
+        lambda value: not isinstance(value, str) or value == "auto",
+        "a count, a fraction, a dict of counts or 'auto'",
+    ),
+    "class_weight": checks.optional(
+        checks.Allowed(
+            lambda value: value == "balanced" if isinstance(value, str) else isinstance(value, dict),
+            "a dict or 'balanced'",
+        )
+    ),
+    "fidelity": checks.number(0),
+    "learn_metric": checks.FLAG,
+    "max_rank": checks.count(1),
+    "rank": checks.optional(checks.count(1)),
+    "metric_decay": checks.number(0),
+    "class_stretch": checks.FLAG,
+    "class_lift": checks.FLAG,
+    "stop_early": checks.FLAG,
+    "steps": checks.optional(checks.count(0)),
+    "margin_scale": checks.optional(checks.POSITIVE),
+}
+_N_PHASES = 7  # for the progress bar; each further round of growth adds one
+
+
 class AdaptiveSpineClassifier(SkeletonClassifier):
-    """SPINE with a learned metric, and growth that follows the errors. For small budgets and unscaled data.
+    """SPINE with a learned metric and a trained boundary. For small budgets and unscaled data.
+
+    With `mapper=Mapper(), fidelity=1.0` it is the *faithful* classifier, whose skeletons also keep the shape of
+    their class.
 
     Parameters
     ----------
-    budget : int or float
-        The number of vertices, or a fraction in (0, 1] of the training rows.
+    budget : int, float, dict or "auto"
+        The number of vertices; a fraction in (0, 1] of the training rows; or `{label: count}`. "auto" chooses the
+        size, `rank`, `metric_decay` and `margin_scale` by cross-validation on the training rows, and adds no spare
+        vertices. It keeps a `rank` or `margin_scale` that you give, and ignores `stop_early`.
     scale : "robust", "standard" or None
-        How features are scaled before the metric is learned.
+        How features are scaled before the metric is learned. "robust" is misled neither by a few wild rows nor by a
+        feature that seldom varies.
     readout : "graph" or "vertices"
         Measure to vertices and segments, or to vertices alone. It may be changed after fitting.
+    prepare : bool or Preparation
+        Take raw tables, with categories and missing values, in `fit` and `predict`.
     class_weight : dict, "balanced" or None
         How much each class's rows count. A class whose rows all weigh zero is left out of the model.
     validation_fraction : float
         The part of each class held out while screening, growing and calibrating.
+    mapper : Mapper or None
+        Fitted to each class to seed its skeleton, in place of the paper's nerve and its settings (`lens` to
+        `max_cluster_rows`). A well-supported loop is kept unless it costs clearly more than chance in held-out errors.
+    fidelity : float
+        How hard each row pulls on its own skeleton: the weight in the loss of the part of the variance that the
+        skeletons leave unexplained. With 0, vertices go wherever they classify best; with 1, they look like rows.
     lens : "pc1", "eccentricity", "fiedler", int or callable
         What Mapper slices along: a named lens, a column, or a function of one class's rows in the units of X.
     n_intervals : int or None
@@ -51,16 +103,13 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         The neighbours by which HDBSCAN judges density, the row itself included.
     max_cluster_rows : int
         Above this many rows, an interval is clustered, and a pairwise lens computed, on a seeded sample.
-    mapper : Mapper or None
-        What seeds each class's skeleton. None is the paper's nerve, with the settings above.
-    fidelity : float
-        How hard each row pulls on its own skeleton. With 0, vertices go wherever they classify best.
-    prepare : bool or Preparation
-        Take raw tables, with categories and missing values.
     learn_metric : bool
         Learn a linear map of the features.
     max_rank : int
-        The most dimensions that the map keeps.
+        The most dimensions that the map starts with.
+    rank : int or None
+        For the last run, cut the map to this many dimensions: those that the boundary depends on most. None keeps
+        them all. It needs `learn_metric`.
     metric_decay : float
         How hard the map is held to its starting point, times features over rows.
     class_stretch : bool
@@ -68,7 +117,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
     class_lift : bool
         Learn an offset to each class's squared distance.
     stop_early : bool
-        Keep the largest model that held-out rows find as good as any, and put the rest of the budget on its segments.
+        Keep the largest model that held-out rows find as good as any (the smallest, if a few rows carry much of the
+        weight), and put the rest of the budget on its segments.
     steps : int or None
         Adam steps of the last run; each round of growth takes 80. None is 800 at 5,000 rows, and follows the square
         root of the rows from 240 to 3,200.
@@ -84,31 +134,78 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         Threads for clustering, growth and prediction; -1 is all cores. It never changes the result.
     verbose : bool
         Show a progress bar.
+
+    Attributes
+    ----------
+    classes_ : ndarray of shape (classes,)
+        The labels, sorted.
+    skeletons_ : list of Skeleton
+        One for each class, in the units of X.
+    prototypes_ : ndarray of shape (vertices, features)
+        The vertices of all skeletons.
+    prototype_labels_ : ndarray of shape (vertices,)
+        The class of each.
+    metric_ : ndarray of shape (features, rank)
+        The learned map: two rows are the length of `(a - b) @ metric_` apart.
+    feature_importances_ : ndarray of shape (n_features_in_,)
+        How far each input column moves rows across the boundary. They sum to one.
+    feature_relevance_ : ndarray of shape (features,)
+        Each scaled feature's share of the metric.
+    chosen_ : dict or None
+        What `budget="auto"` chose, and under "tried" every candidate with its loss.
+    history_ : dict of str to list of Skeleton
+        The skeletons after each phase.
+    report_ : dict
+        For each label: its size, spare vertices, cover and Betti numbers, and under "mapper" what `mapper` found.
+    rule_ : Rule
+        All that prediction needs: the scaling, metric, scaled skeletons, stretches, lifts and sharpness.
+    lens_ : ndarray of shape (rows,)
+        Where each training row lies along its class's cover, from 0 to 1; NaN if the nerve did not see it.
+    preparation_ : Preparation or None
+        What `prepare` learned of the table.
+    n_features_in_ : int
+        The columns given to `fit`.
+    feature_names_in_ : ndarray of shape (n_features_in_,)
+        Their names, if they had any.
+    target_name_ : str or None
+        The name of `y`, if it had one.
+
+    Examples
+    --------
+    >>> from spine_nb import AdaptiveSpineClassifier, Mapper, toy
+    >>> X, y = toy.ring_and_blob()
+    >>> model = AdaptiveSpineClassifier(12, mapper=Mapper(), fidelity=1.0, random_state=0).fit(X, y)
+    >>> model.predict([[0, 3], [0, 0]])
+    array([0, 1])
+    >>> [skeleton.betti for skeleton in model.skeletons_]
+    [(1, 1), (1, 0)]
     """
 
     _saved_as = "AdaptiveSpineClassifier"
     _fit_kind = AdaptiveFit  # the study's controls put in a fit with one part changed
+    chosen_: dict[str, Any] | None
 
     def __init__(
         self,
-        budget: float = 0.05,
+        budget: Budget | Literal["auto"] = 0.05,
         *,
         scale: str | None = "robust",
         readout: str = "graph",
-        class_weight: Any = None,
+        prepare: "bool | Preparation" = False,
+        class_weight: ClassWeight = None,
         validation_fraction: float = 0.2,
+        mapper: Mapper | None = None,
+        fidelity: float = 0.0,
         lens: Lens = "pc1",
         n_intervals: int | None = None,
         gain: float = 0.25,
-        clusterer: Any = None,
+        clusterer: BaseEstimator | None = None,
         min_cluster_size: int | None = None,
         min_samples: int = 5,
         max_cluster_rows: int = 1000,
-        mapper: Any = None,
-        fidelity: float = 0.0,
-        prepare: Any = False,
         learn_metric: bool = True,
         max_rank: int = 64,
+        rank: int | None = None,
         metric_decay: float = 1.0,
         class_stretch: bool = True,
         class_lift: bool = True,
@@ -117,43 +214,158 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         learning_rate: float = 0.12,
         margin_scale: float | None = None,
         batch_size: int = 256,
-        random_state: Any = None,
+        random_state: checks.Seed = None,
         n_jobs: int | None = None,
         verbose: bool = False,
     ) -> None:
-        self.budget, self.scale, self.readout, self.class_weight = budget, scale, readout, class_weight
+        self.budget = budget
+        self.scale = scale
+        self.readout = readout
+        self.prepare = prepare
+        self.class_weight = class_weight
         self.validation_fraction = validation_fraction
-        self.lens, self.n_intervals, self.gain = lens, n_intervals, gain
-        self.clusterer, self.min_cluster_size, self.min_samples = clusterer, min_cluster_size, min_samples
-        self.max_cluster_rows, self.learn_metric, self.max_rank = max_cluster_rows, learn_metric, max_rank
-        self.metric_decay, self.class_stretch, self.class_lift = metric_decay, class_stretch, class_lift
-        self.stop_early, self.steps, self.learning_rate = stop_early, steps, learning_rate
-        self.margin_scale, self.batch_size = margin_scale, batch_size
         self.mapper = mapper
         self.fidelity = fidelity
-        self.prepare = prepare
-        self.random_state, self.n_jobs, self.verbose = random_state, n_jobs, verbose
+        self.lens = lens
+        self.n_intervals = n_intervals
+        self.gain = gain
+        self.clusterer = clusterer
+        self.min_cluster_size = min_cluster_size
+        self.min_samples = min_samples
+        self.max_cluster_rows = max_cluster_rows
+        self.learn_metric = learn_metric
+        self.max_rank = max_rank
+        self.rank = rank
+        self.metric_decay = metric_decay
+        self.class_stretch = class_stretch
+        self.class_lift = class_lift
+        self.stop_early = stop_early
+        self.steps = steps
+        self.learning_rate = learning_rate
+        self.margin_scale = margin_scale
+        self.batch_size = batch_size
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+        self.verbose = verbose
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        "Build one skeleton a class, with exactly `budget` vertices in all. A weight counts like repeating a row."
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> Self:
+        """Build one skeleton a class, with exactly `budget` vertices in all.
+
+        Parameters
+        ----------
+        X : array-like of shape (rows, features)
+        y : array-like of shape (rows,)
+        sample_weight : array-like of shape (rows,) or None
+            How much each row counts. Whole numbers give the model that repeating the rows would give *with the same
+            number of vertices*. A fractional `budget` is a fraction of the rows that weigh something, not of their
+            weights, and `prepare` does not see the weights.
+
+        Returns
+        -------
+        self
+        """
         X, y, classes = self._begin(X, y)
         checks.check_parameters(self, **_RULES)
+        if self.rank is not None and not self.learn_metric:
+            raise ValueError(f"rank={self.rank} cuts the learned metric, so it needs learn_metric=True")
         data = merge_rows(X, y, classes, sample_weight, self.class_weight)
-        with one_blas_thread(), FitLog(7, self.verbose) as log:
-            fitted = self._fitter(data, log).run()
-            return self._report(fitted, data, log)
+
+        settled = copy.copy(self)  # takes the settings of this one fit, so that the user's stay as they are
+        if isinstance(self.budget, Mapping):
+            weightless = set(classes.tolist()) - set(data.classes.tolist())
+            settled.budget = {label: count for label, count in self.budget.items() if label not in weightless}
+        with one_blas_thread(), FitLog(_N_PHASES, self.verbose) as log:
+            if isinstance(self.budget, str):
+                choice = choose_settings(self, data)
+                settled.set_params(**choice.settings)
+                fitted = settled._fitter(data, log).run(spares=False)
+                fitted.rule.sharpness.update(choice.sharpness or {})
+                self.chosen_ = choice.summary
+            else:
+                fitted = settled._fitter(data, log).run()
+                self.chosen_ = None
+        self.feature_importances_ = importances(fitted.effects, self._input_columns(), self.n_features_in_)
+        return self._report(fitted, data, log)
+
+    def fit_resample(  # type: ignore[override]
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
+    ) -> tuple[Any, Any]:
+        """Fit, and return the prototypes as a training set.
+
+        Parameters
+        ----------
+        X, y, sample_weight
+            As for `fit`.
+
+        Returns
+        -------
+        prototypes, labels
+            As pandas objects if `X` and `y` were. With `prepare`, the prototypes are a table in the user's columns.
+        """
+        return super().fit_resample(X, y, sample_weight=sample_weight)
+
+    def set_fit_resample_request(self, *, sample_weight: bool | str | None = UNCHANGED) -> Self:
+        """Say whether an imbalanced-learn pipeline should route `sample_weight` to `fit_resample`.
+
+        Parameters
+        ----------
+        sample_weight : bool, str or None
+            As for scikit-learn's `set_fit_request`.
+
+        Returns
+        -------
+        self
+        """
+        # scikit-learn writes this method itself only for classes defined after imbalanced-learn was imported.
+        import imblearn  # noqa: F401 (it tells scikit-learn of `fit_resample`)
+
+        if not get_config()["enable_metadata_routing"]:
+            raise RuntimeError("this method needs sklearn.set_config(enable_metadata_routing=True)")
+        requests = self.get_metadata_routing()
+        if not hasattr(requests, "fit_resample"):  # they were made before that import
+            requests.fit_resample = type(self)().get_metadata_routing().fit_resample
+        if sample_weight is not UNCHANGED:
+            requests.fit_resample.add_request(param="sample_weight", alias=sample_weight)
+        self._metadata_request = requests
+        return self
+
+    @property
+    def metric_(self) -> Array:
+        "The learned (features, rank) map: two rows are `(a - b) @ metric_` apart, in the units of X."
+        check_is_fitted(self)
+        space = self.rule_.space
+        return np.asarray(space.metric) / space.spread[:, None]
+
+    @property
+    def feature_relevance_(self) -> Array:
+        "Each scaled feature's share of the learned metric. The shares sum to one."
+        check_is_fitted(self)
+        weights = (np.asarray(self.rule_.space.metric) ** 2).sum(axis=1)
+        return weights / weights.sum()
+
+    def _fitter(self, data: Training, log: FitLog, held_out: Array | None = None) -> AdaptiveFit:
+        return self._fit_kind(self, data, log, held_out)
+
+    def _input_columns(self) -> Array:
+        "For each feature, the number of the column of X that it comes from."
+        if self.preparation_ is None:
+            return np.arange(self.n_features_in_)
+        given = self.preparation_.feature_names_in_.tolist()
+        used = np.array([given.index(name) for name in self.preparation_.columns_])
+        return used[self.preparation_.source_]
 
     def _report(self, fitted: Fitted, data: Training, log: FitLog) -> Self:
-        "Publish the model, with rows numbered as they were passed."
+        "Publish the model. The fit numbered the merged rows, and the user knows them as they were passed."
         start = fitted.start
         nerves = []
         passed_rows = []
         for c, (nerve, rows) in enumerate(zip(start.nerves, start.rows)):
             passed = np.flatnonzero(np.isin(data.merged_into, rows))
-            local = np.searchsorted(rows, data.merged_into[passed])
-            members = tuple(passed[np.isin(local, inside)] for inside in nerve.skeleton.members or ())
+            in_class = np.searchsorted(rows, data.merged_into[passed])
+            members = tuple(passed[np.isin(in_class, inside)] for inside in nerve.skeleton.members or ())
             log.history["nerve"][c] = replace(log.history["nerve"][c], members=members)
-            nerves.append(nerve._replace(cover=nerve.cover._replace(values=nerve.cover.values[local])))
+            cover = nerve.cover._replace(values=nerve.cover.values[in_class])
+            nerves.append(nerve._replace(cover=cover))
             passed_rows.append(passed)
         none = np.zeros(len(data.classes))
         return self._finish(
@@ -162,7 +374,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
             log,
             nerves,
             passed_rows,
-            len(data.merged_into),
+            n_rows=len(data.merged_into),
+            notes=start.notes,
             share=[len(skeleton) for skeleton in fitted.rule.skeletons],
             deleted_edges=start.deleted,
             fallbacks=none,
@@ -170,29 +383,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
             spare_vertices=fitted.spares,
         )
 
-    def _fitter(self, data: Training, log: FitLog, held_out: Array | None = None) -> AdaptiveFit:
-        return self._fit_kind(self, data, log, held_out)
-
-    @property
-    def metric_(self) -> Array:
-        "The learned (features, rank) map: two rows are `(a - b) @ metric_` apart, in the units of X."
-        check_is_fitted(self)
-        return self.rule_.space.metric / self.rule_.space.spread[:, None]  # type: ignore[operator]
-
-    @property
-    def feature_relevance_(self) -> Array:
-        "Each scaled feature's share of the learned metric. The shares sum to one."
-        weight = ((self.metric_ * self.rule_.space.spread[:, None]) ** 2).sum(axis=1)
-        return weight / weight.sum()
-
-# %% ../../nbs/adaptive/09_classifier.ipynb #fe41da3b
-_RULES = {
-    **dict.fromkeys(["learn_metric", "class_stretch", "class_lift", "stop_early"], checks.FLAG),
-    "class_weight": checks.optional(
-        checks.Allowed(lambda v: isinstance(v, dict) or v == "balanced", "a dict or 'balanced'")
-    ),
-    "max_rank": checks.count(1),
-    "metric_decay": checks.number(0),
-    "steps": checks.optional(checks.count(0)),
-    "margin_scale": checks.optional(checks.POSITIVE),
-}
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if self.__sklearn_is_fitted__() and "chosen_" not in state:  # a pickle of the first release
+            self.chosen_ = None
+            self.feature_importances_ = self.feature_relevance_

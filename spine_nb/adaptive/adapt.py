@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
+from .fidelity import Pull, Puller
 from ..core.distance import Nearest
 from ..core.risk import Rows
 from ..core.rule import Rule
@@ -23,10 +24,8 @@ from spine_nb.fast.search import (
     OWN_AND_RIVAL,
     Index,
     build_index,
-    empty_nearest,
     refresh,
     search,
-    search_block,
     unpack,
 )
 
@@ -80,8 +79,7 @@ def margin_gradients(batch: Rows, vertices: Array, metric: Array, index: Index, 
     "The gradients on one batch. `index` must hold `vertices @ metric`, the stretches and the lifts."
     n_rows = len(batch.y)
     mapped = batch.X @ metric
-    found = empty_nearest(n_rows, 2)
-    search_block(index, mapped, batch.y, 0, n_rows, OWN_AND_RIVAL, found)
+    found = search(index, mapped, OWN_AND_RIVAL, batch.y)
 
     own, rival = (found.distance + TINY).T
     s = own + rival
@@ -183,6 +181,7 @@ def adapt(
     rng: np.random.Generator,
     descent: Descent = USUAL_DESCENT,
     last_rate: float = 0.0,
+    pull: Pull | None = None,
 ) -> Rule:
     "A better rule for `rows`. Its metric must be square. The rate ends at the part `last_rate` of its start."
     n_rows, rank = rows.X.shape
@@ -205,10 +204,13 @@ def adapt(
     stretch_adam = _Adam(log_stretch, descent.stretch_rate)
     lift_adam = _Adam(lift, descent.lift_rate * typical**2)
     decay = descent.metric_decay * rank / n_rows
+    puller = None if pull is None else Puller(pull, rule.skeletons)
 
     for step, drawn in enumerate(batches[:steps], start=1):
         batch = Rows(rows.X.take(drawn, axis=0), rows.y[drawn])
         gradients = margin_gradients(batch, vertices, metric, index, theta)
+        if puller is not None:
+            gradients.vertices[:] += puller.gradient(batch, vertices)
         pace = _pace(step, steps, last_rate)
         vertex_adam.move(gradients.vertices, pace, step)
         metric_adam.move(gradients.metric + decay * (metric - identity), pace, step)
