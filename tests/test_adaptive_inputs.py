@@ -33,7 +33,9 @@ def two_clouds(seed, sizes):
 
 def test_a_balanced_rare_class_is_not_overfitted():
     test = two_clouds(99, [3000, 3000])
-    scores = [adaptive(class_weight="balanced").fit(*two_clouds(seed, [6000, 30])).score(*test) for seed in range(5)]
+    scores = [
+        adaptive(class_weight="balanced").fit(*two_clouds(seed, [6000, 30])).score(*test) for seed in range(5)
+    ]
     assert np.mean(scores) > 0.935
     assert min(scores) > 0.9
 
@@ -134,7 +136,11 @@ def test_feature_selection_finds_the_informative_features():
     X, y = make_classification(800, 12, n_informative=3, n_redundant=0, shuffle=False, random_state=0)
     X *= np.logspace(-3, 3, 12)  # units must not matter
     assert SelectFromModel(adaptive()).fit(X, y).get_support(indices=True).tolist() == [0, 1, 2]
-    assert RFE(adaptive(), n_features_to_select=3, step=3).fit(X, y).get_support(indices=True).tolist() == [0, 1, 2]
+    assert RFE(adaptive(), n_features_to_select=3, step=3).fit(X, y).get_support(indices=True).tolist() == [
+        0,
+        1,
+        2,
+    ]
 
 
 @pytest.mark.filterwarnings("ignore:column")

@@ -322,10 +322,12 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         if not get_config()["enable_metadata_routing"]:
             raise RuntimeError("this method needs sklearn.set_config(enable_metadata_routing=True)")
         requests = self.get_metadata_routing()
-        if not hasattr(requests, "fit_resample"):  # they were made before that import
-            requests.fit_resample = type(self)().get_metadata_routing().fit_resample
         if sample_weight is not UNCHANGED:
             requests.fit_resample.add_request(param="sample_weight", alias=sample_weight)
+            if (
+                requests.fit.requests["sample_weight"] is None
+            ):  # the pipeline insists on an answer for `fit` too
+                requests.fit.add_request(param="sample_weight", alias=sample_weight)
         self._metadata_request = requests
         return self
 

@@ -5,14 +5,14 @@
 # %% auto #0
 __all__ = ['FIRST_STEPS', 'ROUND_STEPS', 'ROUND_LAST_RATE', 'GROWTH', 'FIRST_THETA', 'LEAST_THETA', 'MOST_THETA', 'THETA_LEAD',
            'AS_GOOD', 'CLEARLY_WORSE', 'PATIENCE', 'NEGLIGIBLE', 'LOPSIDED', 'WILD', 'ANNEAL_ROWS', 'ANNEAL_EPOCHS',
-           'Round', 'last_steps', 'is_worse', 'good_rounds', 'Caution', 'caution_for', 'shares_and_caps', 'scaled_rows',
-           'Fitted', 'AdaptiveFit']
+           'Round', 'last_steps', 'Judged', 'is_worse', 'good_rounds', 'Caution', 'caution_for', 'shares_and_caps',
+           'scaled_rows', 'Fitted', 'AdaptiveFit']
 
 # %% ../../nbs/adaptive/07_fit.ipynb #004bd0db
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from .sprout import FOCUS, add_spares, sprout
 from .weights import Training, effective_rows
 from .whiten import POWER, whiten
 from ..core import checks
-from ..core.budget import Budget, class_shares, apportion, resolve_budget
+from ..core.budget import Budget, apportion, class_shares, resolve_budget
 from ..core.confidence import calibrate, leads
 from ..core.risk import Rows, hold_out
 from ..core.rule import READOUTS, Rule
@@ -76,7 +76,12 @@ PATIENCE = 3  # clearly worse rounds in a row that end the search
 NEGLIGIBLE = 1e-4  # a difference in mean loss that is not worth acting on, however certain
 
 
-def is_worse(one: Round, other: Round, standard_errors: float) -> bool:
+class Judged(Protocol):
+    @property
+    def losses(self) -> Array: ...
+
+
+def is_worse(one: Judged, other: Judged, standard_errors: float) -> bool:
     "Whether the held-out loss of `one` is above that of `other` by more than so many standard errors."
     gaps = one.losses - other.losses
     if len(gaps) < 2:

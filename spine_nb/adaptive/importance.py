@@ -25,7 +25,7 @@ def mean_square_effects(rule: Rule, scaled: Rows, weights: Array, theta: float) 
     sample = slice(None, None, math.ceil(len(weights) / MOST_ROWS))
     rows = Rows(scaled.X[sample], scaled.y[sample])
     margins, gradients = row_gradients(rule, rows)
-    gradients = gradients @ np.transpose(rule.space.metric)  # back through the metric, by the chain rule
+    gradients = gradients @ np.asarray(rule.space.metric).T  # back through the metric, by the chain rule
     lengths = np.linalg.norm(gradients, axis=1, keepdims=True)
     g = gradients / np.where(lengths > 0, lengths, 1)
     nearness = expit(theta * margins) * expit(-theta * margins)
