@@ -24,7 +24,11 @@ def build(pages: list[str], renderer: ModuleType) -> None:
         linked = Path(folder, "assets")
         shutil.copytree(NBS / "images", source / "images")
         for page in pages:
-            notebook = make_page(Assets(linked, page), source / page)
+            try:
+                notebook = make_page(Assets(linked, page), source / page)
+            except Exception as error:
+                error.add_note(f"while making a page of nbs/{page}")
+                raise
             renderer.adapt(notebook)
             nbformat.write(notebook, source / page)
         built = renderer.render(source, pages)
@@ -43,10 +47,9 @@ if __name__ == "__main__":
 
     if args.quarto and not shutil.which("quarto"):
         parser.error("Quarto is not on the PATH: install it, or use `make docs`, which needs none")
-    words = [word.removeprefix("nbs/") for word in args.only]
-    for word in words:
-        if not any(word in page for page in PAGES):
+    for word in args.only:
+        if not any(word in f"nbs/{page}" for page in PAGES):
             parser.error(f"_quarto.yml lists no page with {word!r} in its path")
-    chosen = [page for page in PAGES if not words or any(word in page for word in words)]
+    chosen = [page for page in PAGES if any(word in f"nbs/{page}" for word in args.only)] or PAGES
     build(chosen, with_quarto if args.quarto else with_sphinx)
     print(f"Built {len(chosen)} of {len(PAGES)} pages: open {OUTPUT / 'index.html'}")
