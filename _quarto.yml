@@ -30,6 +30,22 @@ website:
           - tutorials/05_settings.ipynb
           - tutorials/06_digits.ipynb
           - tutorials/07_instructors.ipynb
+      - section: The phases
+        contents:
+          - phases/00_notation.ipynb
+          - core/01_skeleton.ipynb
+          - core/03_distance.ipynb
+          - core/04_risk.ipynb
+          - phases/01_lens.ipynb
+          - phases/02_cover.ipynb
+          - phases/03_nerve.ipynb
+          - phases/04_anneal.ipynb
+          - phases/05_screen.ipynb
+          - phases/06_fit.ipynb
+          - phases/07_grow.ipynb
+          - phases/08_prune.ipynb
+          - phases/09_engine.ipynb
+          - phases/10_safeguard.ipynb
       - section: Guide
         contents:
           - guide/01_choosing.ipynb
@@ -40,6 +56,8 @@ website:
           - guide/06_limits.ipynb
           - guide/07_help.ipynb
           - guide/08_paper.ipynb
+          - guide/09_glossary.ipynb
+          - guide/11_references.ipynb
       - section: Results
         contents:
           - study/results/00_claims.ipynb
@@ -49,56 +67,86 @@ website:
           - study/results/04_time.ipynb
           - study/results/05_betti.ipynb
           - study/results/06_adaptive.ipynb
-      - section: Foundations
+      - section: Mapper
         contents:
-          - core/01_skeleton.ipynb
-          - core/02_budget.ipynb
-          - core/03_distance.ipynb
-          - core/04_risk.ipynb
-          - fast/11_surgery.ipynb
-      - section: The phases
+          - mapper/01_metric.ipynb
+          - mapper/03_textbook.ipynb
+          - mapper/05_persistence.ipynb
+          - mapper/06_survey.ipynb
+          - mapper/08_simplify.ipynb
+          - mapper/10_layout.ipynb
+          - mapper/12_mapper.ipynb
+          - mapper/13_seed.ipynb
+      - section: The adaptive classifier
         contents:
-          - phases/01_lens.ipynb
-          - phases/02_cover.ipynb
-          - phases/03_nerve.ipynb
-          - phases/04_anneal.ipynb
-          - phases/05_screen.ipynb
-          - phases/06_fit.ipynb
-          - phases/07_grow.ipynb
-          - phases/08_prune.ipynb
+          - adaptive/01_weights.ipynb
           - adaptive/02_whiten.ipynb
           - adaptive/03_adapt.ipynb
           - adaptive/04_sprout.ipynb
-      - section: Classifiers and plots
+          - adaptive/06_seed.ipynb
+          - adaptive/07_fit.ipynb
+          - adaptive/08_choose.ipynb
+          - adaptive/08_narrow.ipynb
+          - adaptive/09_classifier.ipynb
+      - section: Classifiers and model files
         contents:
           - api/00_init.ipynb
           - api/01_base.ipynb
           - api/02_classifier.ipynb
-          - adaptive/09_classifier.ipynb
+          - api/03_record.ipynb
           - api/04_saving.ipynb
           - api/05_loading.ipynb
-          - adaptive/01_weights.ipynb
-          - api/08_canvas.ipynb
-          - plots/01_figures.ipynb
+          - api/06_explanation.ipynb
+          - api/07_blocks.ipynb
           - api/10_toy.ipynb
-      - section: Under the hood
-        contents:
-          - fast/01_runtime.ipynb
-          - fast/03_lanes.ipynb
-          - fast/05_search.ipynb
-          - fast/06_density.ipynb
+          - core/02_budget.ipynb
           - core/05_space.ipynb
           - core/06_confidence.ipynb
           - core/07_rule.ipynb
           - core/08_checks.ipynb
-          - core/09_files.ipynb
+      - section: Figures and the explorer
+        contents:
+          - api/08_canvas.ipynb
+          - plots/00_view.ipynb
+          - plots/01_figures.ipynb
+          - plots/02_explorer.ipynb
+          - plots/03_subject.ipynb
+          - plots/04_verdicts.ipynb
+          - plots/05_stages.ipynb
+          - plots/06_packing.ipynb
+          - plots/07_scene.ipynb
+          - plots/08_markup.ipynb
+          - plots/09_script_map.ipynb
+          - plots/10_script_panel.ipynb
+          - plots/11_script_controls.ipynb
+          - plots/12_legend.ipynb
+      - section: The compiled engine
+        contents:
+          - fast/01_runtime.ipynb
+          - fast/03_lanes.ipynb
+          - fast/04_distance.ipynb
+          - fast/05_search.ipynb
+          - fast/06_density.ipynb
+          - fast/07_nerve.ipynb
+          - fast/08_anneal.ipynb
+          - fast/09_fit.ipynb
+          - fast/10_grow.ipynb
+          - fast/11_surgery.ipynb
+          - fast/12_prune.ipynb
+          - fast/13_screen.ipynb
+          - fast/20_engine.ipynb
       - section: Tables and the command line
         contents:
           - tables/01_cells.ipynb
           - tables/02_grid.ipynb
+          - tables/02_numerals.ipynb
           - tables/03_arff.ipynb
           - tables/04_read.ipynb
           - tables/05_write.ipynb
+          - tables/09_columns.ipynb
+          - tables/10_encode.ipynb
+          - tables/11_prepare.ipynb
+          - core/09_files.ipynb
           - cli/01_commands.ipynb
           - cli/02_experiments.ipynb
           - cli/03_main.ipynb

@@ -1,11 +1,14 @@
 """What every page owes its readers: alt text, and exercises that work in the students' copies."""
 
+import os
 import re
+import shutil
 import subprocess
 import sys
 
 import nbformat
 import pytest
+from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 pytestmark = pytest.mark.xdist_group("course")
 
@@ -97,3 +100,25 @@ def test_copies_never_overwrite_a_folder(root, tmp_path):
     assert done.returncode != 0
     assert "exists" in done.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["answers.ipynb"]
+
+
+def test_the_first_lessons_compile_nothing(originals, tmp_path):
+    lessons = originals["tutorials/01_five_minutes.ipynb"] + originals["tutorials/02_segments.ipynb"]
+    script = "\n".join(cell.source for cell in lessons if cell.cell_type == "code")
+    environment = os.environ | {"MPLBACKEND": "agg", "NUMBA_CACHE_DIR": str(tmp_path)}
+    subprocess.run([sys.executable, "-c", script], env=environment, check=True)
+    assert list(tmp_path.rglob("*.nbi")) == []
+
+
+def test_saved_explorers_are_dropped_and_other_outputs_kept(root, tmp_path):
+    shutil.copytree(root / "nbs/_site", tmp_path / "nbs/_site")
+    shutil.copy(root / "_quarto.yml", tmp_path)
+    both = {"text/html": "<iframe></iframe>", "text/plain": "a page"}
+    sources = ["#| site: explorer\npage", "table"]
+    cells = [new_code_cell(source, outputs=[new_output("display_data", both)]) for source in sources]
+    nbformat.write(new_notebook(cells=cells), tmp_path / "nbs/page.ipynb")
+
+    subprocess.run([sys.executable, tmp_path / "nbs/_site/slim.py"], check=True)
+    explorer, table = read_all(tmp_path)["nbs/page.ipynb"]
+    assert explorer.outputs[0].data == {"text/plain": "a page"}
+    assert table.outputs[0].data == both

@@ -234,3 +234,22 @@ def test_the_sliders_show_the_picture_for_their_values(page, root, built, tmp_pa
     environment = os.environ | {"MPLBACKEND": "agg"}
     subprocess.run([sys.executable, "-c", "\n".join(lines)], cwd=tmp_path, env=environment, check=True)
     assert shown.read_bytes() == (tmp_path / "drawn.png").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["index", "tutorials/07_shapes", "tutorials/08_any_classifier"])
+def test_an_embedded_explorer_is_live(page, name):
+    page.goto(f"{name}.html")
+    frame = page.locator("iframe.explorer").first
+    frame.scroll_into_view_if_needed()
+    explorer = frame.content_frame
+    explorer.locator("body[data-ready]").wait_for()
+
+    before = explorer.locator("#point").inner_html()
+    explorer.locator("#along").press("End")
+    explorer.locator("#along").press("PageDown")
+    assert explorer.locator("#point").inner_html() != before
+
+    colours = explorer.locator("#map").screenshot()
+    explorer.locator("#colouring").select_option(index=2)
+    page.wait_for_timeout(200)  # Bokeh paints in a later frame
+    assert explorer.locator("#map").screenshot() != colours
