@@ -6,6 +6,8 @@
 __all__ = ['DATASETS', 'ACCURACY', 'SECONDS', 'SEGMENT_GAIN']
 
 # %% ../../nbs/study/01_paper.ipynb #1549e1d2
+from collections.abc import Mapping, Sequence
+
 import pandas as pd
 
 # %% ../../nbs/study/01_paper.ipynb #6e76414f
@@ -68,7 +70,7 @@ _SECONDS = {
 }
 
 # %% ../../nbs/study/01_paper.ipynb #7555e866
-def _table(rows: dict, columns: str) -> pd.DataFrame:
+def _table(rows: Mapping[str, Sequence[float]], columns: str) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns.split()).rename_axis("dataset")
 
 
