@@ -24,6 +24,7 @@ from spine_nb.adaptive.fit import (
     ROUND_STEPS,
     AdaptiveFit,
     Round,
+    caution_for,
     is_worse,
     last_steps,
 )
@@ -99,7 +100,7 @@ def _fits(
     trial.set_params(
         budget=largest_size(len(data.y), len(data.classes)),
         metric_decay=guard.decay_factor * model.metric_decay,
-        margin_scale=model.margin_scale or guard.theta,
+        margin_scale=model.margin_scale or min(guard.theta, caution_for(data).most_theta),
         random_state=seed,
     )
     if model.mapper is None:
