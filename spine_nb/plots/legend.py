@@ -53,6 +53,7 @@ def legend_beside(ax: Axes, classes: Array, widen: bool) -> None:
     listed = min(len(classes), _MOST_CLASSES)
     if widen:
         legend = _legend(ax, classes, listed, ncols=math.ceil(listed / _LINES_A_COLUMN), **outside)
+        ax.set_anchor("E")  # a plot that is narrower than its place stays next to the legend
         figure.set_figwidth(figure.get_figwidth() + legend.get_window_extent().width / figure.dpi)
         return
 

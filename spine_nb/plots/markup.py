@@ -155,7 +155,7 @@ _MAP = """
 }
 #cards, #plot { position: absolute; inset: 0; }
 .card {
-  position: absolute; display: flex; justify-content: space-between; gap: 6px; padding: 3px 7px;
+  position: absolute; display: flex; justify-content: space-between; align-items: start; gap: 6px; padding: 3px 7px;
   background: white; border: 1px solid var(--line); border-radius: 8px;
   font-size: 12px; white-space: nowrap; overflow: hidden;
 }

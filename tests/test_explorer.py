@@ -1,0 +1,530 @@
+"""The explorer in headless Chromium with no network, worked by mouse, finger and keys as a reader would."""
+
+import base64
+import io
+import re
+import sys
+import warnings
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.image import imread
+from playwright.sync_api import expect, sync_playwright
+from sklearn.datasets import load_digits
+
+from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, explore, load, toy
+from spine_nb.plots.explorer import Explorer
+
+pytestmark = pytest.mark.xdist_group("explorer")
+
+HOSTILE = "</script><b>"
+DESKTOP = {"width": 1280, "height": 760}
+MISLABELLED = int(toy.ring_and_blob()[0][:, 1].argmax())  # the top of the ring
+PHONE = {"width": 360, "height": 740}
+
+
+@pytest.fixture(scope="module")
+def opened(chromium, tmp_path_factory):
+    """Opens an explorer from a file. Any error, warning or request for anything else fails the test."""
+    path = tmp_path_factory.mktemp("explorer") / "page.html"
+
+    @contextmanager
+    def open_page(explorer, framed=False, **options):
+        if framed:
+            path.write_text(f"<meta charset=utf-8>{explorer._repr_html_()}", encoding="utf-8")
+        else:
+            explorer.save(path)
+        problems = []
+        page = browser.new_page(
+            **{"viewport": DESKTOP, "reduced_motion": "reduce", "offline": True} | options
+        )
+        page.on("request", lambda request: request.url != path.as_uri() and problems.append(request.url))
+        page.on("console", lambda line: line.type in ("error", "warning") and problems.append(line.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.goto(path.as_uri())
+        page.frames[-1].wait_for_selector("body[data-ready]")
+        yield page
+        page.close()
+        assert problems == []
+
+    with sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium)
+        yield open_page
+
+
+def layer(page, name, column="x"):
+    """What Bokeh is drawing."""
+    script = "([name, column]) => [...Bokeh.documents[0].get_model_by_name(name).data[column]]"
+    return page.evaluate(script, [name, column])
+
+
+def on_screen(page, name):
+    """The window's pixels at which a layer's marks stand, by Bokeh's own ranges."""
+    left, right, bottom, top = page.evaluate(
+        "[plot.x_range.start, plot.x_range.end, plot.y_range.start, plot.y_range.end]"
+    )
+    box = page.locator("#map").bounding_box()
+    across = box["x"] + box["width"] * (np.array(layer(page, name, "x")) - left) / (right - left)
+    down = box["y"] + box["height"] * (top - np.array(layer(page, name, "y"))) / (top - bottom)
+    return np.column_stack([across, down])
+
+
+def drag(page, *path):
+    page.mouse.move(*path[0])
+    page.mouse.down()
+    for place in path[1:]:
+        page.mouse.move(*place, steps=3)
+    page.mouse.up()
+
+
+def features(page):
+    names = page.locator("#portrait .feature .name").all_text_contents()
+    return dict(zip(names, page.locator("#portrait .feature .value").all_text_contents()))
+
+
+def numbers(page, names):
+    shown = features(page)
+    return np.array([float(shown[name]) for name in names])
+
+
+def picture(page, selector):
+    """A canvas's grey levels, from 0 to 255."""
+    address = page.locator(selector).first.evaluate("canvas => canvas.toDataURL()")
+    return 255 * imread(io.BytesIO(base64.b64decode(address.split(",")[1])))[:, :, 0].ravel()
+
+
+def as_grey(digit):
+    return digit.clip(0, 16) * 255 / 16
+
+
+@pytest.fixture(scope="module")
+def table():
+    """A ring and a blob in the user's units, with a category, named rows, and labels that look like HTML."""
+    X, y = toy.ring_and_blob()
+    frame = pd.DataFrame({"mass": 4000 + 500 * X[:, 0], "<img src=x>": X[:, 1]})
+    frame["side"] = np.where(X[:, 0] > 0, "east", "<i>west")
+    frame.index = [f"<u>{i}" for i in range(len(frame))]
+    labels = np.array([HOSTILE, "blob"])[y]
+    model = SpineClassifier(24, scale="standard", prepare=True, mapper=Mapper(), random_state=0).fit(
+        frame, labels
+    )
+    labels[MISLABELLED] = "blob"  # a sure mistake
+    return model, frame, labels
+
+
+@pytest.fixture(scope="module")
+def table_page(table):
+    return explore(*table, title="<h2>$$x$$ & co")
+
+
+@pytest.fixture(scope="module")
+def digits():
+    X, y = load_digits(n_class=4, return_X_y=True)
+    model = AdaptiveSpineClassifier(16, stop_early=False, steps=100, random_state=0).fit(X[::8], y[::8])
+    return model, X, y
+
+
+NUMERIC = ["mass", "<img src=x>"]
+
+
+def test_a_vertex_shows_its_features_and_nearest_rows(opened, table, table_page):
+    model, frame, _ = table
+    vertices = model.as_table(model.prototypes_)
+    scale = model.rule_.space.scale
+    with opened(table_page) as page:
+        for j in (0, 5, len(vertices) - 1):
+            page.mouse.click(*on_screen(page, "vertices")[j])
+            assert numbers(page, NUMERIC) == pytest.approx(
+                vertices.loc[j, NUMERIC].tolist(), rel=1e-3, abs=1e-3
+            )
+            assert features(page)["side"] == vertices.side[j]
+            distances = np.linalg.norm(scale(model.prepared(frame)) - scale(model.prototypes_[[j]]), axis=1)
+            nearest = frame.index[distances.argsort()[:6]].tolist()
+            assert page.locator("#neighbours button").all_text_contents() == nearest
+        page.mouse.move(*on_screen(page, "vertices")[2])
+        expect(page.locator("#tip")).to_contain_text("Vertex 2")
+
+
+def test_dragging_along_a_segment_blends_its_ends(opened, table, table_page):
+    model = table[0]
+    vertices = model.as_table(model.prototypes_)[NUMERIC].to_numpy()
+    u, v = model.skeletons_[0].edges[0]
+    with opened(table_page) as page:
+        places = on_screen(page, "vertices")
+        drag(page, places[u], 0.25 * places[u] + 0.75 * places[v])
+        expect(page.locator("#point-title")).to_contain_text("Segment")
+        error = numbers(page, NUMERIC) - (0.25 * vertices[u] + 0.75 * vertices[v])
+        assert (np.abs(error) < 0.03 * np.abs(vertices[u] - vertices[v]) + [1, 0.002]).all()
+        assert np.allclose(on_screen(page, "vertices"), places), "the map did not pan"
+
+
+def test_walking_round_a_loop_by_drag_slider_and_play(opened):
+    X = toy.annulus()
+    mapper = Mapper(random_state=0).fit(X)
+    assert mapper.nerve_.betti == (1, 1)
+
+    def turn(angles):
+        return abs(np.unwrap(angles)[-1] - angles[0]) / (2 * np.pi)
+
+    def angle():
+        x, y = numbers(page, ["feature 0", "feature 1"])
+        return np.arctan2(y, x)
+
+    with opened(explore(mapper, X)) as page:
+        expect(page.locator("#route")).to_contain_text("round this loop")
+        slider = page.locator("#along")
+        angles = []
+        for position in np.linspace(0, float(slider.get_attribute("max")), 9):
+            slider.fill(f"{round(position, 2):g}")
+            angles.append(angle())
+        assert turn(angles) == pytest.approx(1, abs=0.01)
+
+        loop = on_screen(page, "route")
+        page.mouse.move(*loop[0])
+        page.mouse.down()
+        angles = [angle()]
+        for place in [*loop[1:], loop[0]]:
+            page.mouse.move(*place)
+            angles.append(angle())
+        page.mouse.up()
+        assert turn(angles) == pytest.approx(1, abs=0.02)
+
+        value = page.locator("#portrait .value").first
+        before = value.text_content()
+        page.click("#play")
+        expect(value).not_to_have_text(before)
+        page.click("#play")
+        paused = slider.input_value()
+        page.wait_for_timeout(100)
+        assert slider.input_value() == paused
+
+
+def test_a_mistake_shows_both_skeletons_and_the_deciding_features(opened, table, table_page):
+    model, frame, labels = table
+    wrong = np.flatnonzero(model.predict(frame) != labels)
+    with opened(table_page) as page:
+        assert np.flatnonzero(np.array(layer(page, "rows", "marker")) == "x").tolist() == wrong.tolist()
+        page.click("#tab-row")
+        assert page.locator("#queue button").count() == len(wrong)
+        first = page.locator("#row-title").text_content()
+        page.click("#next")
+        expect(page.locator("#row-title")).not_to_have_text(first)
+
+        page.mouse.click(*on_screen(page, "rows")[MISLABELLED])
+        expect(page.locator("#row-title")).to_have_text(f"Row <u>{MISLABELLED}: blob, taken for {HOSTILE}")
+        assert len(layer(page, "feet")) == 2
+        shown = [float(text) for text in page.locator("#verdict .feature .value").all_text_contents()]
+        assert shown == pytest.approx(model.distances(frame.iloc[[MISLABELLED]])[0, ::-1], rel=0.01)
+        mass = page.locator(".vote", has_text="mass")
+        winning_point = model.explain(frame.iloc[[MISLABELLED]]).table
+        assert float(mass.locator("span.rival").first.text_content()) == pytest.approx(
+            winning_point.mass[0], abs=1
+        )
+        assert page.locator(".vote .bar").first.get_attribute("class") == "bar rival"
+
+        page.fill("#find", "<u>10")
+        page.press("#find", "Enter")
+        expect(page.locator("#row-title")).to_have_text(f"Row <u>10: {labels[10]}")
+
+
+def test_stepping_through_the_phases(opened, table, table_page):
+    history = table[0].history_
+    with opened(table_page, reduced_motion="no-preference") as page:
+        for k, phase in enumerate(["nerve", "anneal", "screen", "fit", "grow", "final"]):
+            button = page.locator("#phases button").nth(k)
+            button.click()
+            assert len(layer(page, "vertices")) == sum(map(len, history[phase]))
+            assert len(layer(page, "segments")) == sum(len(skeleton.edges) for skeleton in history[phase])
+            shown = [
+                tuple(map(int, re.findall(r"\d+", text)))
+                for text in page.locator(".betti").all_text_contents()
+            ]
+            assert shown == [skeleton.betti for skeleton in history[phase]]
+            expect(button).to_contain_text("β ({}, {})".format(*np.sum(shown, axis=0)))
+
+
+def test_views_zoom_pan_and_hiding(opened, table, table_page):
+    model, _, labels = table
+
+    def extent():
+        return np.ptp(on_screen(page, "vertices")[:, 0])
+
+    with opened(table_page) as page:
+        home = on_screen(page, "vertices")
+        box = page.locator("#map").bounding_box()
+        empty = np.array([box["x"] + 12, box["y"] + box["height"] - 12])
+        drag(page, empty, empty + [20, -10], empty + [80, -40])
+        assert (on_screen(page, "vertices") - home > [40, -50]).all()
+        page.mouse.wheel(0, -300)
+        page.wait_for_function("zoomFactor() > 1.1")
+        page.click("#zoom-home")
+        assert np.allclose(on_screen(page, "vertices"), home)
+        before = extent()
+        page.click("#zoom-in")
+        assert extent() > 1.5 * before
+
+        page.click("#view-projection")
+        assert page.locator(".card").count() == 0
+        expect(page.locator("#caption")).to_contain_text("principal components")
+        page.click("#view-graph")
+
+        page.click("#classes [data-class='0']")
+        assert len(layer(page, "vertices")) == len(model.skeletons_[1])
+        assert len(layer(page, "rows")) == (labels == "blob").sum()
+        expect(page.locator("#point-title")).to_contain_text("blob")
+        page.click("#classes [data-class='1']")
+        assert layer(page, "vertices") == []
+        for control in ("#view-projection", "#phases button", "#view-graph", "#phases button:last-child"):
+            page.locator(control).first.click()
+        page.click("#all-classes")
+        page.locator(".card .badge").first.click(force=True)
+        assert len(layer(page, "vertices")) == len(model.skeletons_[0])
+
+
+def test_sizes_and_colours(opened, table, table_page):
+    model = table[0]
+    with opened(table_page) as page:
+        counts = page.evaluate("[...fitted.count]")
+        assert sum(counts) == len(table[1])
+        assert np.corrcoef(np.sqrt(counts), layer(page, "vertices", "size"))[0, 1] > 0.999
+        page.uncheck("#show-sized")
+        assert len(set(layer(page, "vertices", "size"))) == 1
+        page.uncheck("#show-dots")
+        assert layer(page, "rows") == []
+
+        assert len(set(layer(page, "vertices", "colour"))) == 2
+        page.select_option("#colouring", label="mass")
+        colours = layer(page, "vertices", "colour")
+        mass = model.prototypes_[:, 0]
+        assert [colours[mass.argmin()], colours[mass.argmax()]] == ["#440154", "#fde725"]
+        expect(page.locator("#scale")).to_have_text(f"{mass.min():.0f}{mass.max():.0f}")
+        page.select_option("#colouring", label="side")
+        assert page.locator("#scale .badge").all_text_contents() == ["<i>west", "east"]
+        page.select_option("#colouring", label="error rate")
+        errors = np.nan_to_num(np.array(page.evaluate("[...fitted.errors]"), dtype=float))
+        assert errors @ counts == pytest.approx((model.predict(table[1]) != table[2]).sum())
+        assert layer(page, "vertices", "colour")[errors.argmax()] == "#67000d"
+
+
+@pytest.mark.parametrize("framed", [False, True], ids=["file", "notebook"])
+def test_text_stays_text(opened, table_page, framed):
+    with opened(table_page, framed) as page:
+        frame = page.frames[-1]
+        expect(frame.locator("h1")).to_have_text("<h2>$$x$$ & co")
+        expect(frame.locator("#classes [data-class='0']")).to_have_text(HOSTILE)
+        expect(frame.locator("#portrait")).to_contain_text("<img src=x>")
+        frame.click("#tab-row")
+        expect(frame.locator("#row-title")).to_contain_text(HOSTILE)
+        assert frame.locator("img, i, u, h1 *, .badge *").count() == 0
+
+
+def test_pictures(opened, digits):
+    model, X, y = digits
+    with opened(explore(model, X, y, image_shape=(8, 8))) as page:
+        places = on_screen(page, "pictures")
+        page.mouse.click(*places[0])
+        assert np.abs(picture(page, "#portrait canvas") - as_grey(model.prototypes_[0])).max() <= 1
+        nearest = np.linalg.norm((X - model.prototypes_[0]) @ model.metric_, axis=1).argmin()
+        assert np.abs(picture(page, "#neighbours canvas") - as_grey(X[nearest])).max() <= 1
+
+        # On the map, a picture is the right way up.
+        j = np.flatnonzero(model.prototype_labels_ == 2)[0]
+        side = layer(page, "pictures", "width")[j]
+        middles = ((np.arange(8) - 3.5) * side / 8 + places[j][:, None]).astype(int)
+        drawn = imread(io.BytesIO(page.screenshot()))[np.ix_(middles[1], middles[0])][:, :, 0]
+        assert np.corrcoef(drawn.ravel(), as_grey(model.prototypes_[j]))[0, 1] > 0.9
+
+        before = picture(page, "#portrait canvas")
+        page.locator("#along").fill("0.5")
+        assert (picture(page, "#portrait canvas") != before).any()
+        page.click("#tab-row")
+        row = int(page.locator("#queue button").first.get_attribute("data-row"))
+        assert model.predict(X[[row]]) != y[row]
+        winning_point = picture(page, "#verdict figure:nth-child(4) canvas")
+        assert np.abs(winning_point - as_grey(model.explain(X[[row]]).point[0])).mean() < 3
+
+
+def test_a_phone_fits_and_a_finger_drags_the_bead(opened, table, table_page):
+    with opened(table_page, viewport=PHONE, has_touch=True, is_mobile=True) as page:
+        u, v = table[0].skeletons_[0].edges[0]
+        places = on_screen(page, "vertices")
+        page.touchscreen.tap(*places[-1])
+        expect(page.locator("#point-title")).to_contain_text("blob")
+        page.touchscreen.tap(*places[u])
+        expect(page.locator("#point-title")).to_contain_text(f"Vertex {u} ")
+        finger = page.context.new_cdp_session(page)
+        for kind, tau in [("touchStart", 0), ("touchMove", 0.4), ("touchMove", 0.6), ("touchEnd", None)]:
+            touches = [] if tau is None else [dict(zip("xy", places[u] + tau * (places[v] - places[u])))]
+            finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+        expect(page.locator("#point-title")).to_contain_text("Segment")
+        for tab in ("#tab-point", "#tab-row"):
+            page.tap(tab)
+            assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_a_mapper_with_labels_and_another_classifiers_errors(opened):
+    X, y = toy.ring_and_blob()
+    mapper = Mapper(random_state=0).fit(X)
+    failed = X[:, 0] > 1
+    upper = X[:, 1] > 0
+    members = mapper.nerve_.members
+    with opened(explore(mapper, X, upper, color={"forest's errors": failed, "kind": y.astype(str)})) as page:
+        assert page.locator("#colouring option:checked").text_content() == "forest's errors"
+        j = max(range(len(members)), key=lambda j: failed[members[j]].std())
+        page.mouse.click(*on_screen(page, "vertices")[j])
+        share = f"{round(100 * failed[members[j]].mean(), 1):g}%"
+        expect(page.locator("#point-facts")).to_have_text(
+            f"Holds {len(members[j])} rows · forest's errors: {share}"
+        )
+        page.click("summary")
+        expect(page.locator("details")).to_contain_text(", ".join(map(str, sorted(members[j]))))
+
+        page.select_option("#colouring", label="class")
+        assert len(layer(page, "pies")) == 2 * sum(upper[rows].std() > 0 for rows in members)
+        page.click("#classes [data-class='1']")
+        assert len(layer(page, "vertices")) == sum(not upper[rows].all() for rows in members)
+        page.click("#tab-row")
+        row = np.flatnonzero(~upper)[0]
+        expect(page.locator("#row-title")).to_have_text(f"Row {row}: False")
+
+
+def test_a_compact_model_without_labels_and_without_rows(opened, table, tmp_path):
+    model, frame, _ = table
+    model.save(tmp_path / "model.spine", compact=True)
+    compact = load(tmp_path / "model.spine")
+    with opened(explore(compact, frame)) as page:
+        expect(page.locator("#phases")).to_be_hidden()
+        expect(page.locator("#notes")).to_contain_text(f"holds all {len(frame)} rows")
+        expect(page.locator("#notes")).to_contain_text("compact file")
+        page.click("text=Close calls")
+        expect(page.locator("#verdict")).to_contain_text("The features that decided")
+
+    bare = explore(compact, frame, include_rows=False)
+    assert '"rows":null' in bare.html and '"feet"' not in bare.html.split('id="figure"')[0]
+    with opened(bare) as page:
+        expect(page.locator("#notes")).to_contain_text("holds no rows")
+        page.mouse.click(*on_screen(page, "vertices")[1])
+        assert len(features(page)) == 3 and layer(page, "rows") == []
+        expect(page.locator("#neighbours")).to_be_empty()
+
+
+def test_a_gap_is_shown_as_missing(opened, table):
+    model, frame, labels = table
+    few = frame.iloc[:2].assign(mass=[None, 4000.5], side=["east", "north"])
+    with warnings.catch_warnings(action="ignore"), opened(explore(model, few, labels[:2])) as page:
+        lines = sorted(page.locator("#neighbours tr:has(td)").all_inner_texts())
+        cells = [line.split("\t") for line in lines]
+        assert [(line[2], line[4]) for line in cells] == [("missing", "east"), ("4001", "missing")]
+
+
+def test_100_000_rows_make_a_small_page_that_says_it_is_a_sample(opened):
+    rng = np.random.default_rng(0)
+    y = rng.integers(3, size=100_000)
+    X = rng.normal(size=(len(y), 300)).astype(np.float32)
+    X[:, :3] += 3 * np.eye(3)[y]
+    model = AdaptiveSpineClassifier(30, steps=50, max_rank=8, random_state=0).fit(X[:900], y[:900])
+    explorer = explore(model, X, y)
+    assert len(explorer.html.encode()) < 10_000_000
+    with opened(explorer) as page:
+        expect(page.locator("#notes")).to_contain_text(
+            f"a sample of {len(layer(page, 'rows')):,} of the 100,000 rows"
+        )
+        expect(page.locator("#summary")).to_contain_text(f"{(model.predict(X) != y).sum():,} misclassified")
+        page.click("#tab-row")
+        row = int(re.search(r"\d+", page.locator("#row-title").text_content()).group())
+        expect(page.locator("#row-title")).to_contain_text(
+            f"{y[row]}, taken for {model.predict(X[[row]])[0]}"
+        )
+
+
+@pytest.mark.parametrize(
+    "X",
+    [np.arange(8.0)[:, None], np.ones((8, 3)), np.arange(24.0).reshape(8, 3) * 1e-60, np.eye(8) + 1e12],
+    ids=["one feature", "constant", "tiny", "offset"],
+)
+def test_lone_vertices_and_awkward_scales(opened, X):
+    model = SpineClassifier(2, engine="plain", random_state=0).fit(X, np.arange(8) // 4)
+    with opened(explore(model, X)) as page:
+        expect(page.locator("#walk")).to_be_hidden()
+        page.mouse.click(*on_screen(page, "vertices")[1])
+        shown = numbers(page, model.feature_names_)
+        assert np.abs(shown - model.prototypes_[1]).max() <= 0.01 * np.ptp(X)
+        page.click("#view-projection")
+        assert np.isfinite(on_screen(page, "vertices")).all()
+        assert "NaN" not in page.locator("main").inner_text()
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"y": [0, 1]}, "y has 2 labels for 720 rows"),
+        ({"y": np.full(720, 7)}, "does not know the class 7"),
+        ({"X": np.zeros((3, 5))}, "X has 5 features"),
+        ({"image_shape": (8, 9)}, "has 72 values, but there are 64 features"),
+        ({"image_shape": 64}, "image_shape must be"),
+        ({"image_shape": (4, 4, 4)}, "image_shape must be"),
+        ({"color": {"age": [1, 2]}}, "color 'age' must have one value for each of 720 rows"),
+        ({"model_or_mapper": SpineClassifier()}, "not fitted"),
+        ({"model_or_mapper": Mapper()}, "not fitted"),
+    ],
+)
+def test_refusals(digits, change, message):
+    with pytest.raises(ValueError, match=message):
+        explore(**dict(zip(["model_or_mapper", "X", "y"], digits)) | change)
+
+
+def test_without_bokeh_the_error_says_what_to_install(digits, monkeypatch):
+    monkeypatch.setitem(sys.modules, "bokeh", None)
+    with pytest.raises(ImportError, match=r"\[explore\]"):
+        explore(*digits)
+
+
+@pytest.fixture
+def spreadsheet(table, tmp_path):
+    _, frame, labels = table
+    frame.assign(id=range(len(frame)), kind=labels).to_csv(tmp_path / "data.csv", index=False)
+
+
+def saved_page(path):
+    return Explorer(Path(path).read_text(encoding="utf-8"), "")
+
+
+def test_one_command_goes_from_a_spreadsheet_to_the_page(cli, opened, spreadsheet, table):
+    status, out, _ = cli("explore", "data.csv", "--target", "kind", "--output", "page.html")
+    assert status == 0 and "Saved page.html" in out and "--no-rows" in out
+    with opened(saved_page("page.html")) as page:
+        expect(page.locator("h1")).to_have_text("data.csv")
+        expect(page.locator("#summary")).to_contain_text("600 rows · 3 features · 2 classes · 20 vertices")
+        assert list(features(page)) == [*NUMERIC, "side"]
+        page.click("#tab-row")
+        line = MISLABELLED + 2  # counted from 1, with the header
+        expect(page.locator("#row-title")).to_have_text(f"Row {line}: blob, taken for {HOSTILE}")
+
+
+def test_the_command_takes_a_model_and_pictures_and_leaves_rows_out(cli, opened, digits):
+    model, X, y = digits
+    model.save("digits.spine")
+    pd.DataFrame(X).add_prefix("p").assign(digit=y).to_csv("digits.csv", index=False)
+    flags = ["--model", "digits.spine", "--target", "digit", "--image-shape", "8x8", "--no-rows"]
+    assert cli("explore", "digits.csv", *flags)[0] == 0
+    with opened(saved_page("explorer.html")) as page:
+        assert len(layer(page, "pictures")) == len(model.prototypes_) and layer(page, "rows") == []
+        expect(page.locator("#summary")).to_contain_text(f"{(model.predict(X) != y).sum()} misclassified")
+
+
+@pytest.mark.parametrize(
+    "flags, message",
+    [
+        (["--image-shape", "big"], "like 8x8"),
+        (["--image-shape", "2x2"], "has 4 values, but there are 3 features"),
+        (["--output", "page.png"], "written as .html"),
+        (["--model", "model.spine", "--budget", "9"], "cannot be used with --model"),
+    ],
+)
+def test_the_command_refuses_in_one_line(cli, spreadsheet, flags, message):
+    status, _, errors = cli("explore", "data.csv", *flags)
+    assert status == 1 and message in errors and errors.count("\n") == 1
+    assert [path.name for path in Path().iterdir()] == ["data.csv"]
