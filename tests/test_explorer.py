@@ -182,11 +182,11 @@ def test_walking_round_a_loop_by_drag_slider_and_play(opened):
             angles.append(angle())
         assert turn(angles) == pytest.approx(1, abs=0.01)
 
-        loop = on_screen(page, "route")
+        loop = on_screen(page, "vertices")[page.evaluate("walk.vertices")]
         page.mouse.move(*loop[0])
         page.mouse.down()
         angles = [angle()]
-        for place in [*loop[1:], loop[0]]:
+        for place in loop[1:]:
             page.mouse.move(*place)
             angles.append(angle())
         page.mouse.up()

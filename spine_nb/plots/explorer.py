@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base import SkeletonClassifier
+from ..canvas import COLOURS, MARKERS
 from ..core.files import PathLike, atomic_write
 from ..mapper import Mapper
 from .markup import BODY, STYLE
@@ -24,6 +25,9 @@ from .script_panel import PANEL_SCRIPT
 from .subject import Colours, classifier_subject, mapper_subject, variables_of
 
 # %% ../../nbs/plots/02_explorer.ipynb #ba8fb5ce
+_SMOOTH_MARKS = 3000  # a layer of more is thinned while the map moves
+
+
 def require_bokeh() -> None:
     "Raise an ImportError that says what to install, if Bokeh is missing."
     try:
@@ -55,7 +59,7 @@ def _empty_map() -> object:
         background_fill_color=None,
         border_fill_color=None,
         outline_line_color=None,
-        lod_threshold=None,
+        lod_threshold=_SMOOTH_MARKS,
     )
 
     def layer(name: str, columns: str) -> ColumnDataSource:
@@ -72,8 +76,6 @@ def _empty_map() -> object:
         line_width=1.3,
         source=dots,
     )
-    route = layer("route", "x1 y1 width")
-    plot.segment("x", "y", "x1", "y1", color="#ffd84d", line_width="width", line_cap="round", source=route)
     segments = layer("segments", "x1 y1 colour width")
     plot.segment("x", "y", "x1", "y1", color="colour", line_width="width", source=segments)
     vertices = layer("vertices", "colour marker size outline")
@@ -86,12 +88,16 @@ def _empty_map() -> object:
     drawn = plot.image_rgba("image", "x", "y", "width", "height", source=pictures)
     drawn.glyph.update(anchor="center", origin="top_left")
     feet = layer("feet", "x1 y1 colour")
-    plot.segment("x", "y", "x1", "y1", color="colour", line_width=2.5, line_dash="dashed", source=feet)
-    plot.scatter(
-        marker="diamond", size=22, fill_color="colour", line_color="white", line_width=2, source=feet
-    )
     chosen = layer("chosen", "")
-    plot.scatter(size=16, fill_color="#ffd84d", line_color="#1c2330", line_width=3, source=chosen)
+    selection = [
+        plot.segment("x", "y", "x1", "y1", color="colour", line_width=2.5, line_dash="dashed", source=feet),
+        plot.scatter(
+            marker="diamond", size=22, fill_color="colour", line_color="white", line_width=2, source=feet
+        ),
+        plot.scatter(size=16, fill_color="#ffd84d", line_color="#1c2330", line_width=3, source=chosen),
+    ]
+    for renderer in selection:
+        renderer.level = "overlay"  # a canvas of its own, so that a click repaints nothing else
     return json_item(plot)
 
 # %% ../../nbs/plots/02_explorer.ipynb #7ba9f606
@@ -125,7 +131,14 @@ class Explorer:
     title : str
         Its heading.
     height : int
-        The height of its frame in a notebook, in pixels.
+        The height of its frame in a notebook, in pixels. It may be changed.
+
+    Examples
+    --------
+    >>> from spine_nb import Mapper, toy
+    >>> X = toy.annulus()
+    >>> explore(Mapper(random_state=0).fit(X), X).title
+    'Mapper graph'
     """
 
     html: str
@@ -149,7 +162,8 @@ class Explorer:
     def _repr_html_(self) -> str:
         return (
             f'<iframe class="spine-explorer" title="{escape(self.title)}" sandbox="allow-scripts" allowfullscreen '
-            f'style="width: 100%; height: {self.height}px; border: 0" srcdoc="{escape(self.html)}"></iframe>'
+            f'style="width: 100%; height: {self.height}px; border: 0" srcdoc="{escape(self.html)}">'
+            "Run this cell, or trust the notebook, to see the explorer.</iframe>"
         )
 
 # %% ../../nbs/plots/02_explorer.ipynb #c72e3a05
@@ -173,8 +187,8 @@ def explore(
         For a classifier, any rows: held-out ones show its real mistakes. For a Mapper, the rows it was fitted on.
         A DataFrame's index names the rows.
     y : array-like of shape (rows,), optional
-        Their classes. Without it a classifier's rows take their predicted class. For a Mapper, measurements
-        such as 2.5 are no classes, and are taken as a `color`.
+        Their classes. Without it a classifier's rows take their predicted class. For a Mapper, numbers
+        with fractions, or of over 60 values, are measurements to colour by.
     image_shape : (height, width) or (height, width, 3), optional
         Show each row and vertex as a picture, its pixels read line by line.
     color : dict, DataFrame or array-like, optional
@@ -209,7 +223,7 @@ def explore(
         n_rows = len(subject.points)
         lenses = model_or_mapper.lens_.reshape(n_rows, -1).T
         offered = variables_of({getattr(y, "name", None) or "y": y} if measurements else None, n_rows)
-        offered |= dict(zip(["lens", "second lens"], lenses))
+        offered |= variables_of(dict(zip(["lens", "second lens"], lenses)), n_rows)
         title = title or "Mapper graph"
     elif isinstance(model_or_mapper, SkeletonClassifier):
         subject = classifier_subject(model_or_mapper, X, y)
@@ -239,5 +253,9 @@ def explore(
 
 
 def _are_measurements(y: ArrayLike) -> bool:
+    "Numbers with fractions, or of more values than the palette can tell apart."
     values = np.asarray(y)
-    return values.dtype.kind == "f" and bool((values[np.isfinite(values)] % 1 != 0).any())
+    if values.dtype.kind not in "iuf":
+        return False
+    distinct = np.unique(values[np.isfinite(values)])
+    return len(distinct) > len(COLOURS) * len(MARKERS) or bool((distinct % 1).any())

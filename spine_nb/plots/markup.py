@@ -31,6 +31,7 @@ BODY = """
     </div>
     <div id="map">
       <div id="cards"></div>
+      <svg id="trail" aria-hidden="true"><polyline></polyline></svg>
       <div id="plot"></div>
       <div id="bead" title="Drag me along the skeleton"></div>
       <div id="tip" hidden></div>
@@ -153,7 +154,8 @@ _MAP = """
   position: relative; flex: 1; min-height: 200px; overflow: hidden;
   border-radius: 10px; background: var(--wash); user-select: none; -webkit-user-select: none;
 }
-#cards, #plot { position: absolute; inset: 0; }
+#cards, #trail, #plot { position: absolute; inset: 0; width: 100%; height: 100%; }
+#trail { fill: none; stroke: #ffd84d; stroke-linecap: round; stroke-linejoin: round; }
 .card {
   position: absolute; display: flex; justify-content: space-between; align-items: start; gap: 6px; padding: 3px 7px;
   background: white; border: 1px solid var(--line); border-radius: 8px;

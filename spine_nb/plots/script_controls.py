@@ -83,7 +83,7 @@ function choosePoint(point, moving = false) {
     byId("route").textContent = `Walk ${way} of ${plural(segments, "segment")}`;
     Object.assign(byId("along"), { max: segments, value: positionOnRoute(point) });
   }
-  if (rerouted || wasOnRow) drawSelection();
+  if (wasOnRow) drawSelection();
   else moveOverlays();
   drawPanel();
 }
@@ -406,7 +406,7 @@ async function start() {
     axis.change.connect(() => {
       moveOverlays();
       clearTimeout(settling);
-      settling = setTimeout(drawMap, SETTLE_MILLISECONDS);
+      settling = setTimeout(() => visible.outlook === outlook() || drawMap(), SETTLE_MILLISECONDS);
     });
   }
   let laidOutFor = JSON.stringify(mapSize());

@@ -276,6 +276,9 @@ function zoomTo([x, y], zoom) {
   plot.y_range.setv({ start: -y - height / zoom / 2, end: -y + height / zoom / 2 });
 }
 
+/** What a drawing depends on besides the state: the zoom, and for pictures also what is in sight. */
+const outlook = () => `${zoomFactor().toPrecision(4)} ${scene.image ? fromScreen([0, 0]) : ""}`;
+
 function drawMap() {
   const { stage } = state;
   const paint = painter();
@@ -297,7 +300,7 @@ function drawMap() {
   const fullest = largest(vertices.map(rowsAt)) || 1;
   const size = (j) => fullSize * (wanted("sized") ? between(leastShare, 1, Math.sqrt(rowsAt(j) / fullest)) : 0.75);
   const lineWidth = clamp(fullSize / 6, 1, 3);
-  visible = { vertices, edges, dots, size, lineWidth, pictureSize: pictured ? fullSize : 0 };
+  visible = { vertices, edges, dots, size, lineWidth, pictureSize: pictured ? fullSize : 0, outlook: outlook() };
 
   const byClass = state.colouring.byClass;
   const dotSize = clamp(Math.min(150 * Math.sqrt(zoom / dots.length), fullSize / 3), 2.5, 6);
@@ -316,7 +319,7 @@ function drawMap() {
   fill("vertices", pictured ? [] : vertices, {
     ...placed(vertexPlace), size, colour: paint.vertex,
     marker: (j) => (scene.mapper ? "circle" : classes[stage.part[j]].marker),
-    outline: () => (byClass ? "white" : "#5b6575"),
+    outline: () => (fullSize < 8 ? null : byClass ? "white" : "#5b6575"),
   });
   drawPies(scene.mapper && byClass && !pictured ? vertices : [], size);
   for (const emblem of byId("cards").querySelectorAll("canvas")) emblem.hidden = pictured || !wanted("pictures");
@@ -355,12 +358,9 @@ function drawPictures(vertices, size, colour) {
   fill("pictures", vertices, { ...box, image });
 }
 
-/** The bead's route, or the lines from a row to its nearest points. */
+/** The chosen row, and the lines to its nearest points. */
 function drawSelection() {
   const { row } = state;
-  const steps = row === null && state.point ? range(walk.vertices.length - 1) : [];
-  const step = joined((k) => vertexPlace(walk.vertices[k]), (k) => vertexPlace(walk.vertices[k + 1]));
-  fill("route", steps, { ...step, width: () => 3.5 * visible.lineWidth });
   const sides = row === null || scene.mapper ? [] : ["own", "rival"];
   const feet = sides.filter((side) => vertexShown(footOf(row, side).u));
   const colour = (side) => getComputedStyle(document.body).getPropertyValue(`--${side}`).trim();
@@ -417,7 +417,10 @@ function moveOverlays() {
   });
   const bead = byId("bead");
   bead.hidden = state.row !== null || !state.point;
+  const trail = bead.hidden ? [] : walk.vertices.map((j) => toScreen(vertexPlace(j)));
+  byId("trail").firstChild.setAttribute("points", trail.join(" "));
   if (bead.hidden) return;
+  byId("trail").style.strokeWidth = 4 + 2 * visible.lineWidth;
   move(bead, toScreen(placeOf(state.point)));
   // Among pictures, the bead is the picture of its own point.
   const pictured = visible.pictureSize && state.stage.values;
