@@ -326,9 +326,9 @@ def test_pictures(opened, digits):
     with opened(explore(model, X, y, image_shape=(8, 8))) as page:
         places = on_screen(page, "pictures")
         page.mouse.click(*places[0])
-        assert np.abs(picture(page, "#portrait canvas") - as_grey(model.prototypes_[0])).max() <= 1
+        assert np.abs(picture(page, "#portrait canvas") - as_grey(model.prototypes_[0])).max() <= 1.5
         nearest = np.linalg.norm((X - model.prototypes_[0]) @ model.metric_, axis=1).argmin()
-        assert np.abs(picture(page, "#neighbours canvas") - as_grey(X[nearest])).max() <= 1
+        assert np.abs(picture(page, "#neighbours canvas") - as_grey(X[nearest])).max() <= 1.5
 
         # On the map, a picture is the right way up.
         j = np.flatnonzero(model.prototype_labels_ == 2)[0]

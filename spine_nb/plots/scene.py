@@ -12,7 +12,16 @@ from matplotlib.colors import to_hex
 
 from ..canvas import COLOURS, marker
 from ..core.skeleton import Array
-from .packing import FEWEST_ROWS, Json, Storage, as_script_text, origin_and_unit, profiles
+from spine_nb.plots.packing import (
+    BLACK,
+    FEWEST_ROWS,
+    WHITE,
+    Json,
+    Storage,
+    as_script_text,
+    origin_and_unit,
+    profiles,
+)
 from .stages import NEAREST_ROWS, Stage, layout_of, nearest_rows, stage_of
 from .subject import Subject
 from .verdicts import weigh
@@ -278,7 +287,7 @@ def build_scene(
         "ramps": {"plain": _ramp("viridis"), "heat": _ramp("Reds", start=0.05)},
         "classes": _classes(subject),
         "columns": columns,
-        "image": storage.picture._asdict() if storage.picture else None,
+        "image": storage.picture._asdict() | {"black": BLACK, "white": WHITE} if storage.picture else None,
         "profile": profile,
         "variables": described_variables,
         "stages": list(drawn.values()),

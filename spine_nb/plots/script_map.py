@@ -139,10 +139,11 @@ function painter() {
 
 /** The pixels of a picture, as red, green, blue and opacity. */
 function pixels(values) {
-  const { height, width, channels } = scene.image;
+  const { height, width, channels, black, white } = scene.image;
+  const level = (stored) => (255 * (stored - black)) / (white - black);
   const bytes = new Uint8ClampedArray(4 * height * width).fill(255);
   for (let p = 0; p < height * width; p++) {
-    for (let k = 0; k < 3; k++) bytes[4 * p + k] = values[p * channels + (k % channels)];
+    for (let k = 0; k < 3; k++) bytes[4 * p + k] = level(values[p * channels + (k % channels)]);
   }
   return bytes;
 }

@@ -48,7 +48,7 @@ function picturePortrait(values, group, name) {
   return [make("div", "pictures",
     figure(pixels(values), name),
     figure(pixels(typical), group === EVERY_ROW ? "Mean of all rows" : "Class mean"),
-    figure(signedPixels(difference, 160, RED, BLUE), "Red: brighter"),
+    figure(signedPixels(difference, 0.6 * (scene.image.white - scene.image.black), RED, BLUE), "Red: brighter"),
   )];
 }
 
