@@ -12,6 +12,7 @@ __all__ = ['FIRST_STEPS', 'ROUND_STEPS', 'ROUND_LAST_RATE', 'GROWTH', 'FIRST_THE
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import takewhile
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
@@ -109,15 +110,20 @@ class Caution(NamedTuple):
     is_lopsided: bool
     decay_factor: float
     most_theta: float
+    most_vertices: float
 
 
 def caution_for(data: Training) -> Caution:
     n_rows = len(data.y)
     n_effective = effective_rows(data)
     if n_effective >= LOPSIDED * n_rows:
-        return Caution(is_lopsided=False, decay_factor=1.0, most_theta=MOST_THETA)
-    most_theta = float(np.clip(math.sqrt(n_effective) / 2, LEAST_THETA, MOST_THETA))
-    return Caution(is_lopsided=True, decay_factor=n_rows / n_effective, most_theta=most_theta)
+        return Caution(is_lopsided=False, decay_factor=1.0, most_theta=MOST_THETA, most_vertices=math.inf)
+    return Caution(
+        is_lopsided=True,
+        decay_factor=n_rows / n_effective,
+        most_theta=float(np.clip(math.sqrt(n_effective) / 2, LEAST_THETA, MOST_THETA)),
+        most_vertices=n_rows - np.bincount(data.y).max(),
+    )
 
 # %% ../../nbs/adaptive/07_fit.ipynb #658774c7
 def shares_and_caps(budget: Budget, data: Training) -> tuple[Array, Array]:
@@ -319,7 +325,8 @@ class AdaptiveFit:
         if not self.model.stop_early:
             *_, last = self.rounds(start)
             return last
-        good = good_rounds(self.rounds(start))
+        most = max(self.caution.most_vertices, sum(len(skeleton) for skeleton in start.skeletons))
+        good = good_rounds(takewhile(lambda each: each.size <= most, self.rounds(start)))
         has_judges = self.held_out.sum() > 1
         return good[0] if self.caution.is_lopsided and has_judges else good[-1]
 
