@@ -12,7 +12,7 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 pytestmark = pytest.mark.xdist_group("course")
 
-SOLUTION = re.compile(r"code-summary: \"?Solution|<summary>Solution")
+SOLUTION = re.compile(r"code-summary: \"?Solution")
 CHECK = re.compile(r"code-summary: \"?Check")
 
 
@@ -66,9 +66,14 @@ def test_student_copies_lose_the_solutions_and_nothing_else(originals, copies):
     assert students.keys() == originals.keys()
     for name, cells in originals.items():
         for original, copy in zip(cells, students[name], strict=True):
-            if SOLUTION.search(original.source):
-                assert re.fullmatch(r"\*Your answer\.\*|# Your answer\.(\n\w+ = \.\.\.)*", copy.source), name
-                assert not copy.get("outputs"), name
+            if "<summary>Solution" in original.source:
+                task, _, rest = original.source.partition("<details>")
+                assert copy.source.startswith(task + "*Your answer.*"), name
+                assert rest.partition("</details>")[0] not in copy.source, name
+                assert "<summary>Solution" not in copy.source, name
+            elif SOLUTION.search(original.source):
+                assert re.fullmatch(r"# Your answer\.(\n\w+ = \.\.\.)*", copy.source), name
+                assert not copy.outputs, name
             elif CHECK.search(original.source):
                 assert re.sub(r"(?m)^#\|.*\n", "", original.source) in copy.source, name
                 assert not copy.outputs, name

@@ -6,6 +6,7 @@ import yaml
 from nbformat import NotebookNode
 
 OPTION = re.compile(r"# ?\| *([\w-]+):?(.*)")
+PENCIL_SOLUTION = re.compile(r"<details>\s*<summary>Solution</summary>.*?</details>", re.DOTALL)
 
 
 def options(cell: NotebookNode) -> dict:
@@ -26,7 +27,7 @@ def code(cell: NotebookNode) -> str:
 
 def is_solution(cell: NotebookNode) -> bool:
     if cell.cell_type == "markdown":
-        return bool(re.match(r"\s*<details>\s*<summary>Solution</summary>", cell.source))
+        return bool(PENCIL_SOLUTION.search(cell.source))
     return options(cell).get("code-summary") == "Solution"
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
-from cells import code, is_check, is_solution
+from cells import PENCIL_SOLUTION, code, is_check, is_solution
 from contents import NBS, ROOT
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
@@ -29,7 +29,7 @@ def names_to_define(solution: NotebookNode, check: NotebookNode) -> list[str]:
 
 def room_for_an_answer(solution: NotebookNode, following: NotebookNode | None) -> NotebookNode:
     if solution.cell_type == "markdown":
-        return new_markdown_cell("*Your answer.*", id=solution.id)
+        return new_markdown_cell(PENCIL_SOLUTION.sub("*Your answer.*", solution.source), id=solution.id)
     lines = ["# Your answer."]
     if following and is_check(following):
         lines += [f"{name} = ..." for name in names_to_define(solution, following)]
