@@ -181,16 +181,21 @@ def _model(archive: zipfile.ZipFile, about: dict[str, Any]) -> Classifier:
     rule = _rule(archive, about["sharpness"], len(classes), has_metric=is_adaptive)
     _require(classes.itemsize * sum(map(len, rule.skeletons)) <= MAX_UNPACKED, "its labels are too long")
     _set_columns(model, about, len(rule.space.centre))
+    if about["phases"] == []:  # a compact file
+        model._publish(rule, classes, history={}, reports=[], lens=np.empty(0, dtype=np.float32))
+    else:
+        _require(about["phases"] == PHASES, "its phases are not SPINE's")
+        lens = _array(archive, "lens", "<f4", None, largest=None)  # NaN marks a held-out row
+        history = _history(archive, rule, len(lens))
+        model._publish(rule, classes, history, _reports(about["report"], rule), lens)
     if is_adaptive:
         _require(isinstance(about["chosen"], dict | None), "its chosen settings are not named")
         model.chosen_ = about["chosen"]
-    if about["phases"] == []:  # a compact file
-        return model._publish(rule, classes, history={}, reports=[], lens=np.empty(0, dtype=np.float32))
-    _require(about["phases"] == PHASES, "its phases are not SPINE's")
-    lens = _array(archive, "lens", "<f4", None, largest=None)  # NaN marks a held-out row
-    return model._publish(
-        rule, classes, _history(archive, rule, len(lens)), _reports(about["report"], rule), lens
-    )
+        if about["version"] == 1:
+            model.feature_importances_ = model.feature_relevance_
+        else:
+            model.feature_importances_ = _array(archive, "importances", "<f8", model.n_features_in_)
+    return model
 
 # %% ../nbs/api/05_loading.ipynb #b735b0ba
 def _about(archive: zipfile.ZipFile, path: PathLike) -> dict[str, Any]:

@@ -45,6 +45,8 @@ def _rule_arrays(model: SkeletonClassifier) -> dict[str, Array]:
         arrays["metric"] = rule.space.metric
     arrays["stretch"] = rule.stretch
     arrays["lift"] = rule.lift
+    if hasattr(model, "feature_importances_"):  # few numbers, and they cannot be had again without the rows
+        arrays["importances"] = model.feature_importances_
     return arrays | _stacked("rule", rule.skeletons)
 
 
