@@ -25,14 +25,16 @@ from threadpoolctl import threadpool_limits
 
 from .. import baselines, toy
 from ..adaptive import AdaptiveSpineClassifier
+from ..adaptive.size import SizedSpineClassifier
 from ..base import SkeletonClassifier
 from ..classifier import SpineClassifier
 from ..core.budget import resolve_budget
+from ..core.rule import Rule
 from ..core.skeleton import Array
 from ..fast.runtime import one_blas_thread
 from .controls import ABLATIONS, AdaptivePoints
 from .datasets import Dataset
-from .peers import SizedAdaptive, SizedNetwork
+from .peers import SizedNetwork
 
 # %% ../../nbs/study/03_protocol.ipynb #7df16d07
 _Makers = dict[str, Callable[[], BaseEstimator]]
@@ -61,10 +63,10 @@ _REFERENCES: _Makers = {
     "Forest": RandomForestClassifier,
     "Logistic": partial(LogisticRegression, max_iter=1000),
 }
-SIZES = (600, 1000, 4000)  # stored numbers; one vertex for each class of Texture and one direction take 502
+SIZES = (250, 1000, 4000)  # stored numbers
 _SIZED: _Makers = {
     f"{name}{numbers}": partial(kind, numbers)
-    for name, kind in (("Sized", SizedAdaptive), ("MLP", SizedNetwork))
+    for name, kind in (("Sized", SizedSpineClassifier), ("MLP", SizedNetwork))
     for numbers in SIZES
 }
 METHODS: _Makers = _PAPER | _OURS | _REFERENCES | _SIZED | ABLATIONS
@@ -107,14 +109,13 @@ def takes_budget(estimator: BaseEstimator) -> bool:
     return any(parameters[key] != "auto" for key in parameters_named(estimator, "budget"))
 
 # %% ../../nbs/study/03_protocol.ipynb #d887f4a5
-def _skeleton_numbers(model: SkeletonClassifier) -> int:
-    rule = model.rule_
-    total = model.prototypes_.size
+def _rule_numbers(rule: Rule, readout: str, metric: Array | None) -> int:
+    total = sum(skeleton.vertices.size for skeleton in rule.skeletons)
     total += np.count_nonzero(rule.stretch != 1) + np.count_nonzero(rule.lift)
-    if model.readout == "graph":
+    if readout == "graph":
         total += sum(skeleton.edges.size for skeleton in rule.skeletons)
-    if rule.space.metric is not None:
-        total += rule.space.metric.size
+    if metric is not None:
+        total += metric.size
     return int(total)
 
 
@@ -125,10 +126,12 @@ def _tree_numbers(n_leaves: int) -> int:
 
 def stored_numbers(model: BaseEstimator) -> int | None:
     "How many numbers the model needs to predict, the feature scaling aside. None if we cannot tell."
-    if isinstance(model, SizedAdaptive | SizedNetwork):
-        return stored_numbers(model.model_)
     if isinstance(model, SkeletonClassifier):
-        return _skeleton_numbers(model)
+        return _rule_numbers(model.rule_, model.readout, model.rule_.space.metric)
+    if isinstance(model, SizedSpineClassifier):
+        return _rule_numbers(model.rule_, "graph", model.space_.metric)
+    if isinstance(model, SizedNetwork):
+        return stored_numbers(model.model_)
     if hasattr(model, "prototypes_"):
         return model.prototypes_.size
     if isinstance(model, KNeighborsClassifier):
@@ -210,17 +213,16 @@ def run_task(task: Task, data: Dataset) -> list[Row]:
         model.fit(X, y)
         seconds = time.perf_counter() - start
 
-        fitted = model.model_ if isinstance(model, SizedAdaptive) else model
         shared: Row = {
             "dataset": task.dataset,
             "fold": task.fold,
             "setting": task.setting,
             "n_train": len(y),
             "fit_seconds": round(seconds, 4),
-            "budget": len(fitted.prototypes_) if hasattr(fitted, "prototypes_") else allowed,
+            "budget": len(model.prototypes_) if hasattr(model, "prototypes_") else allowed,
         }
-        if isinstance(fitted, SkeletonClassifier):
-            shared.update(_topology(fitted))
+        if isinstance(model, SkeletonClassifier):
+            shared.update(_topology(model))
         rows = []
         for name in row_names(task.method, model):
             if name != task.method:
