@@ -204,7 +204,7 @@ def adapt(
     stretch_adam = _Adam(log_stretch, descent.stretch_rate)
     lift_adam = _Adam(lift, descent.lift_rate * typical**2)
     decay = descent.metric_decay * rank / n_rows
-    puller = None if pull is None else Puller(pull, rule.skeletons)
+    puller = None if pull is None else Puller(pull, rule.skeletons, rows)
 
     for step, drawn in enumerate(batches[:steps], start=1):
         batch = Rows(rows.X.take(drawn, axis=0), rows.y[drawn])

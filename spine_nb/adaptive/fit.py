@@ -18,10 +18,10 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 import numpy as np
 
 from .adapt import USUAL_DESCENT, Descent, adapt
-from .fidelity import Puller, filled_in, make_pull
+from .fidelity import filled_in, make_pull, pull_losses
 from .importance import mean_square_effects
 from .narrow import adapt_at_rank
-from .seed import Start, nerve_within, restore_loops
+from .seed import Start, mapper_within, nerve_within, restore_loops
 from .sprout import FOCUS, add_spares, sprout
 from .weights import Training, effective_rows
 from .whiten import POWER, whiten
@@ -36,7 +36,7 @@ from ..fast.anneal import anneal
 from ..fast.runtime import thread_count
 from ..fast.screen import screen
 from ..fast.search import OWN_AND_RIVAL, CompiledSearch, search
-from ..mapper.seed import seed_class
+from ..mapper import Mapper
 from ..phases.nerve import Nerve, NerveSettings, cluster_size
 from ..record import FitLog
 
@@ -181,6 +181,9 @@ class AdaptiveFit:
         assert not isinstance(model.budget, str), "the classifier settles 'auto' first"
         self.shares, self.caps = shares_and_caps(model.budget, data)
         self.total = int(self.shares.sum())
+        # Seeds that show no shape get a quarter of the budget, but enough for a segment a class.
+        for_paths = min(self.total, max(self.total // 4, 2 * len(self.shares)))
+        self.path_shares = apportion(for_paths, data.counts)
 
         self.space = model._fit_space(data.X)
         self.scaled = scaled_rows(data, self.space, model.scale)
@@ -223,11 +226,8 @@ class AdaptiveFit:
             clusterer=model.clusterer,
             max_rows=model.max_cluster_rows,
         )
-        # Plain paths get a quarter of the budget, but enough for a segment a class.
-        for_paths = min(self.total, max(self.total // 4, 2 * len(class_rows)))
-        path_shares = apportion(for_paths, self.data.counts)
         nerves = []
-        for rows, share, path_share in zip(class_rows, self.shares, path_shares):
+        for rows, share, path_share in zip(class_rows, self.shares, self.path_shares):
             Z = self.rows.X[rows]
             lens = model._lens_values(self.data.X[rows], Z, settings, self.rng)
             nerves.append(nerve_within(Z, lens, settings, share, path_share, self.rng, self.threads))
@@ -247,12 +247,12 @@ class AdaptiveFit:
         skeletons, deleted = screen(skeletons, self.fitting, self.held)
         return Start(self.log("screen", skeletons), nerves, class_rows, deleted, notes=[{} for _ in nerves])
 
-    def seed_by_mapper(self) -> Start:
+    def seed_by_mapper(self, mapper: Mapper) -> Start:
         "The graphs that `mapper` finds, screened with care for their well-supported loops."
         class_rows = [np.flatnonzero(self.data.y == c) for c in range(len(self.shares))]
         seeds = [
-            seed_class(self.model.mapper, self.data.X[rows], self.scaled.X[rows], int(share), self.rng)
-            for rows, share in zip(class_rows, self.shares)
+            mapper_within(mapper, self.data.X[rows], self.scaled.X[rows], share, path_share, self.rng)
+            for rows, share, path_share in zip(class_rows, self.shares, self.path_shares)
         ]
         nerves = [seed.nerve for seed in seeds]
         graphs = [moved(each.skeleton, self.whitening.to_working(each.skeleton.vertices)) for each in nerves]
@@ -267,7 +267,7 @@ class AdaptiveFit:
 
     def seed(self) -> Start:
         "The first skeletons."
-        return self.seed_by_paper() if self.model.mapper is None else self.seed_by_mapper()
+        return self.seed_by_paper() if self.model.mapper is None else self.seed_by_mapper(self.model.mapper)
 
     # Growing
 
@@ -286,7 +286,7 @@ class AdaptiveFit:
         margins = -leads(pairs)[:, 0]
         losses = np.logaddexp(0, sharpness * margins)
         if self.pull is not None:
-            losses += Puller(self.pull, rule.skeletons).losses(self.held)
+            losses += pull_losses(self.pull, rule.skeletons, self.held)
         measured = float(np.clip(THETA_LEAD * sharpness, LEAST_THETA, self.caution.most_theta))
         return Round(rule, self.model.margin_scale or measured, losses * weights / weights.mean())
 
