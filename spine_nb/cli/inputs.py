@@ -19,7 +19,7 @@ import pandas as pd
 from ..base import SkeletonClassifier
 from ..loading import load
 from ..tables import kept_columns, labelled_rows, open_table, resolve, settle_decimal
-from ..tables.cells import TableError, find_columns, listed, note, place, show
+from ..tables.cells import TableError, find_columns, listed, note, place, plainly, show
 from ..tables.columns import is_unnamed
 from ..tables.encode import key_of
 from ..tables.labels import number_in, to_labels, total_word, without_totals
@@ -116,13 +116,15 @@ def _layouts(model: SkeletonClassifier) -> list[list[str]]:
 def as_classes(model: SkeletonClassifier, labels: list[str]) -> list:
     "The model's class for each label, or None."
     classes = model.classes_.tolist()
-    by_text = {key_of(str(label)): label for label in classes} | {str(label): label for label in classes}
+    by_text = {key_of(plainly(str(label))): label for label in classes} | {
+        str(label): label for label in classes
+    }
     by_text.pop("", None)
     by_number = {number: label for label in classes if (number := number_in(str(label))) is not None}
     found = []
     for label in labels:
         number = number_in(label)
-        fallback = by_text.get(key_of(label)) if number is None else by_number.get(number)
+        fallback = by_text.get(key_of(plainly(label))) if number is None else by_number.get(number)
         found.append(by_text.get(label, fallback))
     return found
 

@@ -8,7 +8,7 @@ __all__ = ['MISSING', 'is_arff', 'ArffTable']
 # %% ../../nbs/tables/08_arff.ipynb #51802833
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -144,9 +144,10 @@ class ArffTable(TextTable):
         for name in self.not_features:
             note(f"the column {show(name)} is not among the @inputs, and is no feature")
 
-    def parse(self, chunk: Chunk) -> Iterator[Block]:
+    def parse(self, chunk: Chunk, numeric: Collection[str]) -> Iterator[Block]:
         is_plain = not any(sign in chunk.data for sign in (b"{", b"%", b'"', b"\\", b"\t", b"<null>"))
-        at_once = parse_at_once(chunk, ",", len(self.names), quote="'") if is_plain else None
+        floats = [j for j, name in enumerate(self.names) if name in numeric and not self.declared[name]]
+        at_once = parse_at_once(chunk, ",", len(self.names), floats, quote="'") if is_plain else None
         for block in [at_once] if at_once else self._line_by_line(chunk):
             for (name, values), column in zip(self.declared.items(), block.columns):
                 if values and not (known := among(column, [*values, MISSING, ""])).all():

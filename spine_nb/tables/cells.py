@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['MAX_BYTES', 'MAX_CELLS', 'MAX_COLUMNS', 'TableError', 'TableWarning', 'about', 'note', 'show', 'listed', 'place',
-           'TooLarge', 'check_size', 'check_bytes', 'unescaped', 'loosely', 'find_columns']
+           'TooLarge', 'check_size', 'check_bytes', 'unescaped', 'loosely', 'plainly', 'look_of', 'find_columns']
 
 # %% ../../nbs/tables/01_cells.ipynb #37848f70
 import re
@@ -97,6 +97,16 @@ def unescaped(text: str) -> str:
 def loosely(name: str) -> str:
     "A name without its case and spacing."
     return " ".join(unicodedata.normalize("NFKC", unescaped(name)).casefold().split())
+
+
+def plainly(text: str) -> str:
+    "A label or a category, unescaped, and with its accents composed as on every system but macOS."
+    return unicodedata.normalize("NFC", unescaped(text))
+
+
+def look_of(text: str) -> str:
+    "The same for labels or categories that may be one thing typed in two ways."
+    return re.sub(r"^\+?0*(?=[0-9])", "", loosely(text).rstrip("."))
 
 
 def find_columns(names: Iterable[str], wanted: Iterable[str]) -> list[str]:

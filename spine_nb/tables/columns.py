@@ -41,11 +41,14 @@ MAX_CATEGORIES = 100  # each takes a coordinate
 # %% ../../nbs/tables/14_columns.ipynb #57869e1f
 FEW_WORDS = 3
 OFTEN = 0.02  # of the rows, and at least three times
+_ALMOST_A_NUMBER = r"^(\([0-9.,]+\)|[0-9.,]+-|[<>≤≥~] ?[0-9.,]+)$"  # (1.5), 1.5- or <1.5
 
 
-def _filled(column: pd.Series, gaps: Collection[str]) -> pa.Array:
-    text = text_of(column)
-    return text.filter(~among(text, gaps))
+def _counted(column: pd.Series, gaps: Collection[str]) -> tuple[pa.Array, Array]:
+    "The different cells that are no gaps, and how often each comes."
+    values, counts = text_of(column).value_counts().flatten()
+    filled = ~among(values, gaps)
+    return values.filter(filled), np.asarray(counts)[filled]
 
 
 def is_numeric(column: pd.Series, missing: Collection[str] = ()) -> bool:
@@ -54,20 +57,24 @@ def is_numeric(column: pd.Series, missing: Collection[str] = ()) -> bool:
         return True
     if isinstance(column.dtype, pd.CategoricalDtype):
         return False
-    text = _filled(column, GAPS_AMONG_NUMBERS | set(missing))
-    numeral = is_numeral(text)
+    values, counts = _counted(column, GAPS_AMONG_NUMBERS | set(missing))
+    numeral = is_numeral(values)
     if not numeral.any():
         return False
     if numeral.all():
         return True
-    numbers = text.filter(numeral).unique()
-    word_counts = np.asarray(text.filter(~numeral).value_counts().field("counts"))
+    numbers = values.filter(numeral)
+    word_counts = counts[~numeral]
+    share_of_numbers = 1 - word_counts.sum() / counts.sum()
     could_be_codes = len(numbers) <= FEW_VALUES and not matches(numbers, "[.,][0-9]*[1-9]").any()
-    if could_be_codes and word_counts.min() >= max(3, OFTEN * len(text)):
+    if could_be_codes and word_counts.min() >= max(3, OFTEN * counts.sum()):
         return False
-    if word_counts.sum() == 1 or numeral.mean() >= NEARLY_ALL:
+    if word_counts.sum() == 1 or share_of_numbers >= NEARLY_ALL:
         return True
-    return numeral.mean() > 0.5 and len(word_counts) <= FEW_WORDS and not could_be_codes
+    if could_be_codes:
+        return False
+    few_words = share_of_numbers > 0.5 and len(word_counts) <= FEW_WORDS
+    return bool(few_words or (numeral | matches(values, _ALMOST_A_NUMBER)).all())
 
 # %% ../../nbs/tables/14_columns.ipynb #19f2dc32
 ID_WORDS = frozenset(
@@ -133,18 +140,18 @@ def judge_text(column: pd.Series, missing: Collection[str] = ()) -> Verdict:
     "A category, or text that is no feature?"
     if isinstance(column.dtype, pd.CategoricalDtype):
         return Verdict("category")
-    text = _filled(column, GAPS | set(missing))
-    if len(text) == 0:
+    values, counts = _counted(column, GAPS | set(missing))
+    n_filled = counts.sum()
+    if n_filled == 0:
         return Verdict("category")
-    values, counts = text.value_counts().flatten()
     many = len(values) > FEW_VALUES
     if matches(values, _DATE).mean() >= NEARLY_ALL:
         return Verdict("left out", "dates")
     if many and matches(values, _AMOUNT).mean() >= NEARLY_ALL:
         return Verdict("left out", "numbers with a unit")
-    all_differ = len(text) >= SHORTEST_RUN and len(values) >= NEARLY_ALL * len(text)
+    all_differ = n_filled >= SHORTEST_RUN and len(values) >= NEARLY_ALL * n_filled
     in_commonest = np.sort(counts)[-MAX_CATEGORIES:].sum()
-    if all_differ or (many and len(values) > len(text) / 2) or in_commonest < len(text) / 2:
+    if all_differ or (many and len(values) > n_filled / 2) or in_commonest < n_filled / 2:
         return Verdict("left out", "names or free text")
     if is_numeral(values).any():
         return Verdict("category", "mixes numbers and words")

@@ -10,7 +10,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ import pyarrow.csv
 
 from .cells import TableError, TooLarge, check_size, note
 from .grid import Row, find_layout, sample_of
-from .numerals import is_number, matches
+from .numerals import GAPS_AMONG_NUMBERS, is_number, matches
 from .table import Block, Dialect, Hints, TextTable, block_of
 from .text import Chunk, Text
 
@@ -72,7 +72,7 @@ def _try(text: Text, separator: str) -> _Trial:
             yield row
 
     try:
-        sample_of(remembered(), 200)
+        sample_of(remembered(), 100)
     except TooLarge:
         raise
     except TableError:  # the rows before the fault still count
@@ -122,36 +122,62 @@ def _squeezed(data: bytes) -> bytes:
 
 
 def is_filled(column: pa.Array) -> np.ndarray:
+    if pa.types.is_floating(column.type):
+        return np.asarray(column.is_valid())
     return np.asarray(pc.binary_length(column)) > 0
 
 
-def parse_at_once(chunk: Chunk, separator: str, width: int, quote: str = '"') -> Block | None:
-    "The rows of a chunk that are not blank; None unless all are well formed and have `width` cells."
+_NULLS = [padding + gap for gap in GAPS_AMONG_NUMBERS for padding in ("", " ")]
+
+
+def _arrow_columns(
+    data: bytes, width: int, floats: Collection[int], decimal: str, options: pyarrow.csv.ParseOptions
+) -> list[pa.Array] | None:
+    types = {str(j): pa.string() for j in range(width)} | {str(j): pa.float64() for j in floats}
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(data),
+            pyarrow.csv.ReadOptions(column_names=list(types), use_threads=False, block_size=len(data) + 1),
+            options,
+            pyarrow.csv.ConvertOptions(
+                column_types=types, null_values=_NULLS, decimal_point=decimal, check_utf8=False
+            ),
+        )
+    except pa.ArrowInvalid:  # a word among the numbers, or else a row of another length
+        return _arrow_columns(data, width, (), decimal, options) if floats else None
+    return [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table]
+
+
+def parse_at_once(
+    chunk: Chunk,
+    separator: str,
+    width: int,
+    floats: Collection[int] = (),
+    decimal: str = ".",
+    quote: str = '"',
+) -> Block | None:
+    """The rows of a chunk that are not blank; None unless all are well formed and have `width` cells.
+
+    The columns at the positions `floats` come as numbers if all of them can, and otherwise as text like the rest.
+    """
     data = _squeezed(chunk.data) if separator == " " else chunk.data
     has_quotes = quote.encode() in data
     if not separator.isascii() or (has_quotes and not _is_well_quoted(data, separator, quote)):
         return None
-    names = [str(j) for j in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(data),
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
-            pyarrow.csv.ParseOptions(
-                delimiter=separator, quote_char=quote, newlines_in_values=has_quotes, ignore_empty_lines=False
-            ),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
-        )
-    except pa.ArrowInvalid:
+    options = pyarrow.csv.ParseOptions(
+        delimiter=separator, quote_char=quote, newlines_in_values=has_quotes, ignore_empty_lines=False
+    )
+    if (columns := _arrow_columns(data, width, floats, decimal, options)) is None:
         return None
-    columns = [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table]
+    texts = [j for j, column in enumerate(columns) if column.type == pa.string()]
 
-    rows = chunk.first_row + np.arange(len(table))
-    if has_quotes and len(table) < data.count(b"\n"):  # some cells span lines
-        extra_lines = np.sum([np.asarray(pc.count_substring(column, "\n")) for column in columns], axis=0)
+    rows = chunk.first_row + np.arange(len(columns[0]))
+    if has_quotes and len(rows) < data.count(b"\n"):  # some cells span lines
+        extra_lines = np.sum([np.asarray(pc.count_substring(columns[j], "\n")) for j in texts], axis=0)
         rows += np.cumsum(extra_lines) - extra_lines
-    padding = [space for space in (" ", "\t", "\xa0") if space != separator]
-    if has_quotes or any(space.encode() in data for space in padding):
-        columns = [pc.utf8_trim_whitespace(column) for column in columns]
+    if has_quotes or b" " in data or b"\t" in data or not data.isascii():
+        for j in texts:
+            columns[j] = pc.utf8_trim_whitespace(columns[j])
 
     filled = np.zeros(len(rows), dtype=bool)
     for column in columns:
@@ -181,10 +207,15 @@ class DelimitedTable(TextTable):
         if hints.usual.separator == self.separator:
             self.usual_decimal = hints.usual.decimal
 
-    def parse(self, chunk: Chunk) -> Iterator[Block]:
+    def parse(self, chunk: Chunk, numeric: Collection[str]) -> Iterator[Block]:
         in_use = self.layout.columns
-        block = parse_at_once(chunk, self.separator, self.layout.width)
-        if block is not None and max(in_use) < self.layout.width:
+        block = None
+        if max(in_use) < self.layout.width:
+            floats = [j for j, name in in_use.items() if name in numeric]
+            block = parse_at_once(
+                chunk, self.separator, self.layout.width, floats, self.dialect.decimal or "."
+            )
+        if block is not None:
             spare = [column for j, column in enumerate(block.columns) if j not in in_use]
             if not any(is_filled(column).any() for column in spare):
                 yield Block([block.columns[j] for j in in_use], block.rows)

@@ -16,7 +16,7 @@ import pandas as pd
 from sklearn.preprocessing import OneHotEncoder
 
 from ..core.skeleton import Array
-from .cells import loosely, unescaped
+from .cells import look_of, plainly
 from .columns import MAX_CATEGORIES
 from .numerals import GAPS, text_of
 
@@ -35,14 +35,10 @@ def key_of(cell: str, missing: Collection[str] = ()) -> str:
     return cell
 
 
-def _loose_key(key: str) -> str:
-    return re.sub(r"^\+?0*(?=[0-9])", "", loosely(key))
-
-
 def _distinct(column: pd.Series) -> tuple[list[str], Array]:
     "A column's different cells, and which of them each row holds."
     encoded = text_of(column).dictionary_encode()
-    return [unescaped(cell) for cell in encoded.dictionary.to_pylist()], np.asarray(encoded.indices)
+    return [plainly(cell) for cell in encoded.dictionary.to_pylist()], np.asarray(encoded.indices)
 
 # %% ../../nbs/tables/15_encode.ipynb #c798d52d
 LEAST_SPREAD = 1 / 3  # so that a change of category is at most 4.2 standard deviations
@@ -64,10 +60,10 @@ class Categories:
     def encode(self, column: pd.Series, missing: Collection[str] = ()) -> tuple[Array, int, int]:
         "The coordinates of each row, the number of gaps filled, and that of cells in no known category."
         known = [key_of(name, missing) for name in self.names]
-        nearest = {_loose_key(key): key for key in known} | {key: key for key in known}
+        nearest = {look_of(key): key for key in known if look_of(key)} | {key: key for key in known}
         cells, rows = _distinct(column)
         found = [key_of(cell, missing) for cell in cells]
-        keys = np.array([nearest.get(key, nearest.get(_loose_key(key), key)) for key in found], dtype=object)
+        keys = np.array([nearest.get(key, nearest.get(look_of(key), key)) for key in found], dtype=object)
 
         encoder = OneHotEncoder(categories=[known], handle_unknown="ignore", sparse_output=False)
         points = encoder.fit_transform(keys[:, None])

@@ -38,7 +38,7 @@ def sample_of(rows: Iterable[Row], most_rows: int = 1000) -> list[Row]:
     sample = []
     for row in rows:
         sample.append(row)
-        if len(sample) >= min(most_rows, max(20, 30_000 // len(row.cells))):
+        if len(sample) >= min(most_rows, max(20, 10_000 // len(row.cells))):
             break
     return sample
 

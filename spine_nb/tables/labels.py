@@ -14,7 +14,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 
-from .cells import TableError, listed, loosely, note, place, show, unescaped
+from .cells import TableError, listed, look_of, note, place, plainly, show, unescaped
 from .numerals import GAPS, holds_numbers, is_number, text_of
 
 # %% ../../nbs/tables/11_labels.ipynb #4f1ce5f0
@@ -81,8 +81,7 @@ def _one_spelling(labels: list[str]) -> list[str]:
 def _note_doubts(labels: pd.Series) -> None:
     first_seen: dict[str, str] = {}
     for row, label in labels.drop_duplicates().items():
-        look = re.sub(r"^0+(?=[0-9])", "", loosely(label).rstrip("."))
-        twin = first_seen.setdefault(look, label)
+        twin = first_seen.setdefault(look_of(label), label)
         if twin != label:
             note(f"row {row}: {show(label)} is kept as another class than {show(twin)}, which looks alike")
         if label in GAPS:
@@ -97,10 +96,9 @@ def to_labels(column: pd.Series, missing: Collection[str] = (), drop_empty: bool
     if "" in spelled and not drop_empty:
         where = place(column, int((codes == spelled.index("")).argmax()))
         raise TableError(f"{where}: the label is missing; fill it in, or pass --drop-unlabelled")
-    plain = [unescaped(label) for label in spelled]
-    if plain != spelled:
+    if any(unescaped(label) != label for label in spelled):
         note("labels lost the apostrophe that keeps a spreadsheet from taking them for formulas")
-    classes = np.array(_one_spelling(plain), dtype=object)
+    classes = np.array(_one_spelling([plainly(label) for label in spelled]), dtype=object)
     labels = pd.Series(classes[codes], column.index, dtype=object, name=column.name)
 
     unlabelled = np.array([label in ("", UNKNOWN, *missing) for label in spelled])[codes]

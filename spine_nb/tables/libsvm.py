@@ -7,7 +7,7 @@ __all__ = ['LABEL', 'is_libsvm', 'LibsvmTable']
 
 # %% ../../nbs/tables/09_libsvm.ipynb #cffbb0ae
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -97,7 +97,7 @@ class LibsvmTable(TextTable):
         names = [LABEL, *(f"feature_{index}" for index in features)]
         super().__init__(names, Dialect(text.encoding, decimal=".", header=True), target=LABEL)
 
-    def parse(self, chunk: Chunk) -> Iterator[Block]:
+    def parse(self, chunk: Chunk, numeric: Collection[str]) -> Iterator[Block]:
         entries = _entries(chunk)
         step = max(100, BLOCK_CELLS // len(self.names))
         for start in range(0, len(entries.rows), step):

@@ -89,10 +89,11 @@ def _parse(text: pa.Array, mark: str) -> Array:
 
 def plain_numbers(text: pa.Array, mark: str | None) -> Array | None:
     "The values, if every cell is a gap or a number without grouping; else None. This is the fast way."
-    if mark != "." and pc.any(pc.match_substring(text, ".")).as_py():
-        return None
-    if mark == ",":
-        text = pc.replace_substring(text, ",", ".")
+    if not pa.types.is_floating(text.type):
+        if mark != "." and pc.any(pc.match_substring(text, ".")).as_py():
+            return None
+        if mark == ",":
+            text = pc.replace_substring(text, ",", ".")
     try:
         values = text.cast(pa.float64())
     except pa.ArrowInvalid:

@@ -22,7 +22,7 @@ from sklearn.impute import SimpleImputer
 from sklearn.utils.validation import check_is_fitted
 
 from ..core.skeleton import Array
-from .cells import TableError, find_columns, listed, loosely, note, show
+from .cells import TableError, find_columns, listed, look_of, note, show
 from spine_nb.tables.columns import (
     MAX_CATEGORIES,
     Verdict,
@@ -372,9 +372,12 @@ def _announce(
         if remark and kind != "left out":
             note(f"column {show(name)} {remark}; it is kept as a {kind}, and --ignore (ignore=) drops it")
     for name, each in categories.items():
-        spellings = Counter(map(loosely, each.names))
-        if alike := [category for category in each.names if spellings[loosely(category)] > 1]:
+        spellings = Counter(map(look_of, each.names))
+        if alike := [category for category in each.names if spellings[look_of(category)] > 1]:
             note(f"column {show(name)} has categories that look alike, and are kept apart: {listed(alike)}")
+    with_gaps = [name for name, each in categories.items() if not all(map(key_of, each.names))]
+    if with_gaps:
+        note(f"gaps are a category of their own in {listed(with_gaps)}")
     if gaps:
         note(gaps_note(gaps))
     if rare:

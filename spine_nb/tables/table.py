@@ -11,7 +11,6 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -128,16 +127,16 @@ class TextTable(Table):
     start: int  # the number of the first row of data
 
     @abstractmethod
-    def parse(self, chunk: Chunk) -> Iterator[Block]:
-        "The rows of a chunk that are not blank."
+    def parse(self, chunk: Chunk, numeric: Collection[str]) -> Iterator[Block]:
+        "The rows of a chunk that are not blank. The `numeric` columns may come as floats, if that is faster."
 
     def count_rows(self) -> int:
         return max(0, self.text.count_lines() - self.start + 1)
 
-    def _parsed(self) -> Iterator[Block]:
+    def _parsed(self, numeric: Collection[str] = ()) -> Iterator[Block]:
         size = min(max(PIECE, 8192 * len(self.names)), 16 * PIECE)  # a wide table needs some rows a block too
         for chunk in self.text.chunks(self.start, size):
-            yield from (block for block in self.parse(chunk) if len(block.rows))
+            yield from (block for block in self.parse(chunk, numeric) if len(block.rows))
 
     def _survey(self, block: Block) -> list[str]:
         "The columns that seem to hold numbers. Settles the decimal mark, if these first rows show it."
@@ -164,8 +163,7 @@ class TextTable(Table):
     def whole(self, as_text: Collection[str] = ()) -> pd.DataFrame:
         most_rows = self.count_rows()
         check_size(most_rows - 1, len(self.names))
-        blocks = self._parsed()
-        if (first := next(blocks, None)) is None:
+        if (first := next(self._parsed(), None)) is None:
             raise TableError("there is a header, but no rows of data")
         as_text = set(as_text)
         numeric = [name for name in self._survey(first) if name not in as_text]
@@ -177,7 +175,7 @@ class TextTable(Table):
         not_plain = set()
 
         end = 0
-        for block in chain([first], blocks):
+        for block in self._parsed(slots if self.dialect.decimal else ()):
             span = slice(end, end + len(block.rows))
             end = span.stop
             rows[span] = block.rows

@@ -24,7 +24,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CONTROL = "[\x00-\x08\x0e-\x19]"
-_NOT_TEXT = "this is not a text table; use CSV, TSV, xlsx, Parquet, ARFF, KEEL or LIBSVM"
+_NOT_TEXT = "this is not a text table (it holds control characters); use CSV, TSV, xlsx, Parquet, ARFF, KEEL or LIBSVM"
 
 
 def _pieces(file: IO[bytes], size: int = PIECE) -> Iterator[bytes]:
