@@ -279,3 +279,22 @@ def test_samples_of_one_table_give_one_model(cli, samples):
         model = load("model.spine")
         models.add((model.prototypes_.tobytes(), *model.classes_))
     assert len(models) == 1
+
+
+def test_categories_cannot_expand_without_limit(trees, monkeypatch):
+    monkeypatch.setattr("spine_nb.tables.prepare.MAX_COORDINATES", 500)
+    with pytest.raises(TableError, match="over the limit.*'soil', 'plot'"):
+        Preparation().fit(trees)
+
+
+def test_a_single_column_with_decimal_commas_is_not_split(cli):
+    Path("t.csv").write_text("x,kind\n0.5,a\n0.7,a\n2.5,b\n2.7,b\n")
+    Path("new.csv").write_text("x\n0,9\n2,1\n")
+    cli("fit", "t.csv", "--budget", 2)
+    assert predictions(cli, "new.csv").prediction.tolist() == ["a", "b"]
+
+
+def test_categories_that_look_alike():
+    spellings = pd.DataFrame({"soil": ["glaise", "glaise.", "l\u00f6ss", "lo\u0308ss"] * 3})
+    with pytest.warns(TableWarning, match="look alike, and are kept apart: 'glaise', 'glaise.'"):
+        assert Preparation().fit(spellings).categories_["soil"].names == ["glaise", "glaise.", "löss"]

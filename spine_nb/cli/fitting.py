@@ -34,7 +34,7 @@ from ..tables.write import write_table
 def _unfitted(args: Namespace, preparation: Preparation) -> SkeletonClassifier:
     budget = args.budget
     if budget is None:
-        budget = DEFAULT_BUDGET
+        budget = "auto" if (args.command, args.method) == ("fit", "adaptive") else DEFAULT_BUDGET
     shared = {"random_state": args.seed, "n_jobs": args.jobs, "verbose": sys.stderr.isatty()}
     if args.method == "adaptive":
         return AdaptiveSpineClassifier(budget, prepare=preparation, **shared)

@@ -79,17 +79,17 @@ def is_numeric(column: pd.Series, missing: Collection[str] = ()) -> bool:
 # %% ../../nbs/tables/14_columns.ipynb #19f2dc32
 ID_WORDS = frozenset(
     "id uid uuid key index idx row rowid no nr num number code serial "
-    "case record sample subject patient customer".split()
+    "case record sample subject patient customer user".split()
 )
 SHORTEST_RUN = 6  # fewer rows than this can rise by one by chance
 ROWS_TO_JUDGE = 30
 LONG_NUMBER = 10_000
 
 
-def _last_word(name: str) -> str:
-    "The last word of a name such as `PassengerId` or `case_no`."
-    words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+", name)
-    return words[-1].lower() if words else ""
+def _words(name: str) -> list[str]:
+    "The words of a name such as `PassengerId`, `case_no` or `userid`."
+    words = [word.lower() for word in re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[0-9]+", name)]
+    return ["id" if word.removesuffix("id") in ID_WORDS - {word} else word for word in words] or [""]
 
 
 def is_unnamed(name: str) -> bool:
@@ -113,11 +113,12 @@ def judge_numbers(name: str, values: Array, leads: bool = False) -> Verdict:
     if not _is_whole(values):
         return Verdict("number")
     n_distinct = len(pd.unique(values))
+    words = _words(name)
     if n_distinct < NEARLY_ALL * len(values):
-        if _last_word(name) == "id":
+        if "id" in words:
             return Verdict("number", "is named like an id, but its values repeat")
         return Verdict("number")
-    if _last_word(name) in ID_WORDS or name.startswith("Unnamed: "):
+    if "id" in words or words[-1] in ID_WORDS or name.startswith("Unnamed: "):
         return Verdict("left out", "an id")
     steps = np.diff(values)
     enough = len(values) >= ROWS_TO_JUDGE
@@ -125,7 +126,7 @@ def judge_numbers(name: str, values: Array, leads: bool = False) -> Verdict:
     fills_its_range = enough and n_distinct == len(values) and np.ptp(values) < 2 * len(values)
     if rises_by_one or fills_its_range:
         return Verdict("left out", "a running number")
-    if enough and leads and is_unnamed(name):
+    if enough and ((leads and is_unnamed(name)) or (name == "column_1" and (steps > 0).all())):
         return Verdict("left out", "a case number")
     if enough and (leads or (steps > 0).all() or (steps < 0).all()):
         return Verdict("number", "could be an id, as its whole numbers hardly repeat")

@@ -19,7 +19,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from .cells import TableError, TooLarge, check_size, note
+from .cells import TableError, TooLarge, check_size, loosely, note
 from .grid import Row, find_layout, sample_of
 from .numerals import GAPS_AMONG_NUMBERS, is_number, matches
 from .table import Block, Dialect, Hints, TextTable, block_of
@@ -93,6 +93,9 @@ def _try(text: Text, separator: str) -> _Trial:
 
 def find_separator(text: Text, hints: Hints) -> str:
     usual = hints.usual.separator
+    _, first_line = next(text.lines(), (1, ""))
+    if len(hints.needed) == 1 and loosely(first_line.strip('"')) == loosely(hints.needed[0]):
+        return usual if usual and usual not in ", " else "\t"  # a single column, which nothing may split
     trials = {separator: _try(text, separator) for separator in dict.fromkeys((usual or "") + SEPARATORS)}
     if trials["\t"].width > 1 and trials["\t"].n_regular >= trials[" "].n_regular:
         trials[" "] = _Trial(0, 0, 0)

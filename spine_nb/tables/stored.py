@@ -114,7 +114,7 @@ def _is_text(kind: pa.DataType) -> bool:
 
 def _is_cell(kind: pa.DataType) -> bool:
     "Is this a single value, as opposed to a list, a record or raw bytes?"
-    simple = (pa.types.is_primitive, pa.types.is_decimal, _is_text)
+    simple = (pa.types.is_primitive, pa.types.is_decimal, pa.types.is_null, _is_text)
     return any(test(kind) for test in simple)
 
 
