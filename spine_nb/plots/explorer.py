@@ -89,15 +89,13 @@ def _empty_map() -> object:
     drawn.glyph.update(anchor="center", origin="top_left")
     feet = layer("feet", "x1 y1 colour")
     chosen = layer("chosen", "")
-    selection = [
-        plot.segment("x", "y", "x1", "y1", color="colour", line_width=2.5, line_dash="dashed", source=feet),
-        plot.scatter(
-            marker="diamond", size=22, fill_color="colour", line_color="white", line_width=2, source=feet
-        ),
-        plot.scatter(size=16, fill_color="#ffd84d", line_color="#1c2330", line_width=3, source=chosen),
-    ]
-    for renderer in selection:
-        renderer.level = "overlay"  # a canvas of its own, so that a click repaints nothing else
+    lines = plot.segment(
+        "x", "y", "x1", "y1", color="colour", line_width=2.5, line_dash="dashed", source=feet
+    )
+    diamonds = plot.scatter(marker="diamond", size=22, fill_color="colour", line_color="white", source=feet)
+    disc = plot.scatter(size=16, fill_color="#ffd84d", line_color="#1c2330", line_width=3, source=chosen)
+    # The chosen row is on a canvas of its own, so that a click repaints nothing else.
+    lines.level = diamonds.level = disc.level = "overlay"
     return json_item(plot)
 
 # %% ../../nbs/plots/02_explorer.ipynb #7ba9f606

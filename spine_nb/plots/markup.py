@@ -94,7 +94,7 @@ header { display: flex; justify-content: space-between; align-items: start; gap:
 footer { padding: 6px 16px 8px; color: var(--soft); font-size: 12px; }
 main {
   flex: 1; min-height: 0; display: grid; gap: 16px; padding: 0 16px;
-  grid-template-columns: minmax(0, 1fr) clamp(310px, 33%, 480px);
+  grid-template-columns: minmax(0, 1fr) clamp(310px, 35%, 480px);
 }
 #left { display: flex; flex-direction: column; gap: 7px; min-height: 0; }
 aside { overflow-y: auto; border: 1px solid var(--line); border-radius: 10px; }
@@ -119,6 +119,7 @@ input { accent-color: var(--ink); margin: 0; }
 #controls label { display: flex; align-items: center; gap: 5px; white-space: nowrap; min-width: 0; }
 #colouring { width: 150px; text-overflow: ellipsis; }
 #options { flex: 1 0 auto; font-size: 13px; gap: 4px 10px; }
+#zoom { margin-left: auto; }
 #zoom button { padding: 3px 8px; font-size: 13px; }
 
 #classes { display: flex; flex-wrap: wrap; gap: 4px; flex: none; max-height: 58px; overflow-y: auto; }
@@ -201,10 +202,11 @@ figcaption { font-size: 12px; color: var(--soft); overflow-wrap: anywhere; }
 #queue [aria-pressed=true] { border-color: var(--ink); box-shadow: 0 0 0 1px var(--ink); }
 
 .feature {
-  display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 3fr) minmax(0, 5fr);
+  display: grid; grid-template-columns: minmax(0, 10fr) minmax(0, 7fr) minmax(0, 9fr);
   gap: 8px; align-items: center; min-height: 25px; font-size: 13px;
 }
-.feature .name, .feature .value { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
+.feature .name { overflow-wrap: anywhere; line-height: 1.1; padding: 2px 0; }
+.feature .value { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 .feature .value { text-align: right; font-weight: 600; }
 .strip { position: relative; height: 12px; border-radius: 6px; background: var(--wash); }
 .strip > * { position: absolute; top: 0; height: 100%; }

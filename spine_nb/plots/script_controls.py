@@ -419,12 +419,15 @@ async function start() {
   document.body.dataset.ready = "true";
 }
 
-// A frame in a folded cell or a background tab has no size yet.
-new ResizeObserver((_, observer) => {
-  if (mapSize().width === 0) return;
-  observer.disconnect();
-  setTimeout(start);
-}).observe(byId("map"));
+if (mapSize().width > 0) {
+  start();
+} else {  // a frame in a folded cell or a background tab has no size yet
+  new ResizeObserver((_, observer) => {
+    if (mapSize().width === 0) return;
+    observer.disconnect();
+    setTimeout(start);
+  }).observe(byId("map"));
+}
 """
 
 CONTROLS_SCRIPT = _ROUTES + _POINTER + _CHOICES + _START

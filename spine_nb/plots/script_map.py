@@ -200,7 +200,7 @@ function graphPlaces() {
     const own = range(part.length).filter((j) => part[j] === card.part);
     const height = card.height - CAPTION_HEIGHT;
     const points = own.map((j) => layout[j]);
-    border = Math.min(0.13 * Math.min(card.width, height), 50);
+    border = Math.min((scene.image ? 0.17 : 0.13) * Math.min(card.width, height), 50);
     const box = {
       x: card.left + card.width / 2, y: card.top + CAPTION_HEIGHT + height / 2 - 2,
       width: card.width - 2 * border, height: height - 2 * border,
@@ -233,8 +233,9 @@ function projectionPlaces() {
 
 # %% ../../nbs/plots/09_script_map.ipynb #e939d432
 _DRAWING = r"""
-const MOST_PICTURES = 500;
+const MANY_VERTICES = 500;
 const SMALLEST_PICTURE = 13;  // pixels
+const LARGEST_PICTURE = 76;
 let plot;     // Bokeh's figure
 let places;   // where everything is now
 let visible;  // the numbers of the vertices, edges and rows that are drawn, and the vertices' sizes
@@ -280,6 +281,24 @@ function zoomTo([x, y], zoom) {
 /** What a drawing depends on besides the state: the zoom, and for pictures also what is in sight. */
 const outlook = () => `${zoomFactor().toPrecision(4)} ${scene.image ? fromScreen([0, 0]) : ""}`;
 
+/** Whether there is room for pictures, and the width in pixels of the fullest vertex and of each. */
+function sizes(vertices, edges, countInSight) {
+  const { width, height } = mapSize();
+  const evenShare = 0.6 * Math.sqrt((width * height) / vertices.length);
+  const typicalEdge = quantile(edges.map(([u, v]) => gap(vertexPlace(u), vertexPlace(v))), 0.5) || evenShare;
+  const room = 0.75 * zoomFactor() * clamp(typicalEdge, evenShare / 3, evenShare);
+  const pictured = wanted("pictures") && scene.image && state.stage.values
+    && countInSight <= MANY_VERTICES && room >= SMALLEST_PICTURE;
+
+  const smallestMarker = vertices.length > MANY_VERTICES ? 4 : 9;
+  const largestMarker = state.view === "graph" ? 30 : 20;
+  const fullSize = pictured ? Math.min(room, LARGEST_PICTURE) : clamp(room, smallestMarker, largestMarker);
+  const emptiest = pictured ? 0.65 : 0.4;  // as a part of the full size
+  const mostRows = largest(vertices.map(rowsAt)) || 1;
+  const share = (j) => (wanted("sized") ? between(emptiest, 1, Math.sqrt(rowsAt(j) / mostRows)) : 0.75);
+  return { pictured, fullSize, size: (j) => fullSize * share(j) };
+}
+
 function drawMap() {
   const { stage } = state;
   const paint = painter();
@@ -288,20 +307,11 @@ function drawMap() {
   const edges = stage.edges.filter(([u, v]) => vertexShown(u) && vertexShown(v));
   const dots = range(wanted("dots") ? places.dots.length : 0).filter((i) => !state.hidden.has(rows.label[i]));
 
-  const { width, height } = mapSize();
-  const evenShare = 0.6 * Math.sqrt((width * height) / vertices.length);
-  const typicalEdge = quantile(edges.map(([u, v]) => gap(vertexPlace(u), vertexPlace(v))), 0.5) || evenShare;
-  const room = zoom * clamp(typicalEdge, evenShare / 3, evenShare);
   const near = inSight(vertices);
-  const pictured = wanted("pictures") && scene.image && stage.values
-    && near.length <= MOST_PICTURES && 0.8 * room >= SMALLEST_PICTURE;
-  const widest = state.view === "graph" ? 30 : 20;
-  const fullSize = pictured ? Math.min(0.8 * room, 76) : clamp(0.75 * room, vertices.length > MOST_PICTURES ? 4 : 9, widest);
-  const leastShare = pictured ? 0.65 : 0.4;
-  const fullest = largest(vertices.map(rowsAt)) || 1;
-  const size = (j) => fullSize * (wanted("sized") ? between(leastShare, 1, Math.sqrt(rowsAt(j) / fullest)) : 0.75);
+  const { pictured, fullSize, size } = sizes(vertices, edges, near.length);
   const lineWidth = clamp(fullSize / 6, 1, 3);
-  visible = { vertices, edges, dots, size, lineWidth, pictureSize: pictured ? fullSize : 0, outlook: outlook() };
+  const pictureSize = pictured ? fullSize : 0;
+  visible = { vertices, edges, dots, size, lineWidth, pictureSize, outlook: outlook() };
 
   const byClass = state.colouring.byClass;
   const dotSize = clamp(Math.min(150 * Math.sqrt(zoom / dots.length), fullSize / 3), 2.5, 6);

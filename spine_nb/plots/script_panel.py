@@ -77,8 +77,8 @@ function featureLine(f, value, group) {
     }
     if (Number.isFinite(value)) strip.append(mark("dot", along(value)));
   }
-  const titled = (className, text) => Object.assign(make("span", className, text), { title: text });
-  return make("div", "feature", titled("name", column.name), titled("value", spoken(column, value)), strip);
+  const words = Object.assign(make("span", "value", spoken(column, value)), { title: spoken(column, value) });
+  return make("div", "feature", make("span", "name", column.name), words, strip);
 }
 
 /** How unusual each value is for the group: from 0 to about 1. */
