@@ -9,36 +9,45 @@ __all__ = ['ABLATIONS', 'AdaptivePoints']
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from ..adaptive import AdaptiveSpineClassifier
 from ..adaptive.fit import AdaptiveFit
+from ..adaptive.seed import Start
 from ..baselines.kmeans import cluster_means
 from ..core.rule import Rule
 from ..core.skeleton import Array, Skeleton
+from ..mapper import Mapper
 from ..phases.cover import interval_cover
 from ..phases.nerve import Nerve
+from ..record import Report
 
 # %% ../../nbs/study/00_controls.ipynb #145e65da
 def _points(vertices: Array) -> Skeleton:
     return Skeleton(vertices, np.empty((0, 2)))
 
 
+def _without_segments(skeletons: list[Skeleton]) -> list[Skeleton]:
+    return [_points(skeleton.vertices) for skeleton in skeletons]
+
+
 class _PointsFit(AdaptiveFit):
-    def nerves(self, own: list[Array]) -> list[Nerve]:
+    def seed(self) -> Start:
+        return self.seed_by_paper()  # which calls the two methods below, whatever `mapper` is
+
+    def nerves(self, class_rows: list[Array]) -> list[Nerve]:
+        "k-means points, dressed as the nerve of one interval. The first point stands for all of its rows."
         nerves = []
-        for rows, share in zip(own, self.shares):
+        for rows, share in zip(class_rows, self.shares):
             means = _points(cluster_means(self.rows.X[rows], share, self.rng))
-            members = (np.arange(len(rows)), *[np.arange(0)] * (share - 1))
-            nerves.append(
-                Nerve(replace(means, members=members), interval_cover(np.zeros(len(rows)), 1), [int(share)])
-            )
+            members = [np.arange(len(rows))] + [np.arange(0)] * (share - 1)
+            cover = interval_cover(np.zeros(len(rows)), 1)
+            nerves.append(Nerve(replace(means, members=tuple(members)), cover, [int(share)]))
         return nerves
 
     def anneal(self, skeletons: list[Skeleton], samples: list[Array]) -> list[Skeleton]:
-        return [_points(skeleton.vertices) for skeleton in skeletons]
+        return _without_segments(skeletons)
 
 
 class AdaptivePoints(AdaptiveSpineClassifier):
@@ -46,22 +55,27 @@ class AdaptivePoints(AdaptiveSpineClassifier):
 
     _fit_kind = _PointsFit
 
-# %% ../../nbs/study/00_controls.ipynb #e936887c
+# %% ../../nbs/study/00_controls.ipynb #269a9707
 class _LooseFit(AdaptiveFit):
-    anneal = _PointsFit.anneal  # type: ignore[assignment]
+    def anneal(self, skeletons: list[Skeleton], samples: list[Array]) -> list[Skeleton]:
+        return _without_segments(skeletons)
+
+    def seed_by_mapper(self, mapper: Mapper) -> Start:
+        start = super().seed_by_mapper(mapper)
+        return start._replace(skeletons=_without_segments(start.skeletons))
 
     def sprout(self, rule: Rule, weights: Array, count: int) -> Rule:
         grown = super().sprout(rule, weights, count)
-        return Rule(grown.space, [_points(s.vertices) for s in grown.skeletons], grown.stretch, grown.lift)
+        return Rule(grown.space, _without_segments(grown.skeletons), grown.stretch, grown.lift)
 
 
 class _NoSegments(AdaptiveSpineClassifier):
     _fit_kind = _LooseFit
 
-    def _check_guarantees(self, report: dict[str, Any]) -> None:
+    def _check_guarantees(self, report: Report) -> None:
         "There are none."
 
-
+# %% ../../nbs/study/00_controls.ipynb #e936887c
 class _BlindFit(AdaptiveFit):
     focus = 0.0
 
@@ -70,7 +84,7 @@ class _BlindGrowth(AdaptiveSpineClassifier):
     _fit_kind = _BlindFit
 
 
-ABLATIONS: dict[str, Callable[[], Any]] = {
+ABLATIONS: dict[str, Callable[..., AdaptiveSpineClassifier]] = {
     "NoSegments": partial(_NoSegments, readout="vertices"),
     "NoMetric": partial(AdaptiveSpineClassifier, learn_metric=False),
     "NoStretch": partial(AdaptiveSpineClassifier, class_stretch=False),
