@@ -55,8 +55,8 @@ def join_links(survey: Survey, pieces: list[Links]) -> Links:
     return Links(csr_matrix(block_diag([links.graph for links in pieces])), vertex)
 
 # %% ../../nbs/mapper/11_choose.ipynb #66fd4b33
-LINK_LENGTH = 1.1  # in local units: a little over the mean distance to a row's neighbours
-LEVELS = 12  # enough to draw arms, and few enough to read
+LINK_LENGTH = 1.0  # in local units: the mean distance to a row's neighbours
+LEVELS = 18  # enough to draw arms, and few enough to read
 
 
 def link_rows(view: View) -> Links:
@@ -170,7 +170,7 @@ def hop_nerves(X: Array, survey: Survey, gain: float) -> Iterator[Choice]:
     pieces = [link_rows(piece.view) for piece in survey.pieces]
     links = join_links(survey, pieces)
     piece_size = for_every_row(survey, [np.full(len(piece.seen), len(piece.rows)) for piece in survey.pieces])
-    for n_levels in (LEVELS, 2 * LEVELS, 4 * LEVELS):
+    for n_levels in (LEVELS, 3 * LEVELS):
         for start in (0.0, 0.3, 0.6, 0.9):
             lens = for_every_row(survey, [hop_levels(piece.graph, n_levels, start) for piece in pieces])
             covers = cover_lens(lens[:, None].astype(float), [max(1, int(lens.max()))], gain)
