@@ -13,7 +13,9 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 from playwright.sync_api import expect, sync_playwright
+from sklearn.cluster import DBSCAN
 from sklearn.datasets import load_digits
+from sklearn.metrics import pairwise_distances
 
 from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, explore, load, toy
 from spine_nb.plots.explorer import Explorer
@@ -91,7 +93,7 @@ def numbers(page, names):
 
 
 def picture(page, selector):
-    """A canvas's grey levels, from 0 to 255."""
+    """A canvas's red, which for a grey picture is its brightness, from 0 to 255."""
     address = page.locator(selector).first.evaluate("canvas => canvas.toDataURL()")
     return 255 * imread(io.BytesIO(base64.b64decode(address.split(",")[1])))[:, :, 0].ravel()
 
@@ -174,6 +176,7 @@ def test_walking_round_a_loop_by_drag_slider_and_play(opened):
         return np.arctan2(y, x)
 
     with opened(explore(mapper, X)) as page:
+        expect(page.locator("#summary")).to_contain_text("1 of 1 loop well supported")
         expect(page.locator("#route")).to_contain_text("round this loop")
         slider = page.locator("#along")
         angles = []
@@ -360,6 +363,13 @@ def test_a_phone_fits_and_a_finger_drags_the_bead(opened, table, table_page):
             touches = [] if tau is None else [dict(zip("xy", places[u] + tau * (places[v] - places[u])))]
             finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
         expect(page.locator("#point-title")).to_contain_text("Segment")
+        box = page.locator("#map").bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] - 15
+        for kind, apart in [("touchStart", 20), ("touchMove", 40), ("touchMove", 60), ("touchMove", 90)]:
+            touches = [{"x": x - apart, "y": y, "id": 0}, {"x": x + apart, "y": y, "id": 1}]
+            finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+        finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        assert page.evaluate("zoomFactor()") > 1.05, "two fingers zoom"
         for tab in ("#tab-point", "#tab-row"):
             page.tap(tab)
             assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
@@ -389,6 +399,37 @@ def test_a_mapper_with_labels_and_another_classifiers_errors(opened):
         page.click("#tab-row")
         row = np.flatnonzero(~upper)[0]
         expect(page.locator("#row-title")).to_have_text(f"Row {row}: False")
+
+
+def test_a_mapper_of_distances_with_noise_and_colour_pictures(opened):
+    X = np.vstack([toy.annulus(), [[40, 40]]])
+    distances = pairwise_distances(X)
+    mapper = Mapper(X[:, 0].clip(max=3), n_intervals=6, clusterer=DBSCAN(0.6), metric="precomputed").fit(
+        distances
+    )
+    red = np.zeros((len(X), 2, 3, 3))
+    red[:, 0, 0, 0] = 1  # only the top left pixel is lit
+    with opened(explore(mapper, red.reshape(len(X), -1), X[:, 1], image_shape=(2, 3, 3))) as page:
+        expect(page.locator("#summary")).to_contain_text("in no node")
+        expect(page.locator("#classes")).to_be_hidden()
+        assert page.locator("#colouring option").all_text_contents()[:2] == ["y", "lens"]
+        assert picture(page, "#portrait canvas").tolist() == [255, 0, 0, 0, 0, 0]
+        page.click("#tab-row")
+        page.fill("#find", str(len(X) - 1))
+        page.press("#find", "Enter")
+        expect(page.locator("#row-title")).to_have_text(f"Row {len(X) - 1}")
+
+
+@pytest.mark.parametrize("image_shape", [None, (8, 8)], ids=["table", "pictures"])
+def test_a_model_too_wide_for_the_page_says_what_is_left_out(opened, digits, monkeypatch, image_shape):
+    monkeypatch.setattr("spine_nb.plots.packing._COLUMN_BYTES", 14_000 if image_shape is None else 4000)
+    monkeypatch.setattr("spine_nb.plots.scene._EARLIER_VALUE_BYTES", 0)
+    with opened(explore(*digits, image_shape=image_shape)) as page:
+        expect(page.locator("#notes")).to_contain_text(re.compile("it shows 1[56] of the 64 features"))
+        page.locator("#phases button").first.click()
+        expect(page.locator("#portrait")).to_contain_text("no features for this phase")
+        page.click("#tab-row")
+        expect(page.locator("#phases button").last).to_have_attribute("aria-pressed", "true")
 
 
 def test_a_compact_model_without_labels_and_without_rows(opened, table, tmp_path):
@@ -423,7 +464,7 @@ def test_a_gap_is_shown_as_missing(opened, table):
 def test_100_000_rows_make_a_small_page_that_says_it_is_a_sample(opened):
     rng = np.random.default_rng(0)
     y = rng.integers(3, size=100_000)
-    X = rng.normal(size=(len(y), 300)).astype(np.float32)
+    X = rng.normal(size=(len(y), 250))
     X[:, :3] += 3 * np.eye(3)[y]
     model = AdaptiveSpineClassifier(30, steps=50, max_rank=8, random_state=0).fit(X[:900], y[:900])
     explorer = explore(model, X, y)

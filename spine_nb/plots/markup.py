@@ -171,7 +171,7 @@ _MAP = """
   display: flex; justify-content: center; align-items: center;
 }
 #bead canvas {
-  position: absolute; width: var(--size); pointer-events: none;
+  position: absolute; width: var(--size);
   border: 3px solid #ffd84d; box-shadow: 0 0 0 2px var(--ink), 0 2px 8px #0009;
 }
 #bead:empty::before {

@@ -165,6 +165,9 @@ def _summary(subject: Subject, final: Stage) -> str:
     facts = [_counted(len(subject.points), "row"), _counted(len(subject.columns), "feature")]
     if subject.classifier is None:
         facts.append(f"{_counted(len(final.vertices), 'node')} and {_counted(len(final.edges), 'edge')}")
+        _, loops = final.skeletons[0].betti
+        if loops:
+            facts.append(f"{subject.supported_loops} of {_counted(loops, 'loop')} well supported")
         unplaced = int((final.feet.ends[:, 0] < 0).sum())
         if unplaced:
             facts.append(f"{_counted(unplaced, 'row')} in no node")

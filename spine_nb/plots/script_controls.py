@@ -207,7 +207,7 @@ function watchPointer() {
 
   map.addEventListener("pointerdown", (event) => {
     if (event.button !== 0) return;
-    const onBead = event.target === byId("bead");
+    const onBead = byId("bead").contains(event.target);
     const roomy = inSight(visible.vertices).length <= CROWDED;
     const { point } = !onBead && roomy && event.pointerType !== "touch" ? thingAt(event) : {};
     press = { at: [event.clientX, event.clientY], holding: onBead || point !== undefined, moved: false };

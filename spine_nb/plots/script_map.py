@@ -406,7 +406,7 @@ const bettiInWords = ([pieces, loops]) => `${plural(pieces, "piece")}, ${plural(
 function drawCards(cards) {
   byId("cards").replaceChildren(...cards.map(({ part, width }) => {
     const betti = state.stage.betti[part];
-    const wordings = [[210, bettiInWords(betti)], [110, `β = (${betti.join(", ")})`], [76, `(${betti.join(", ")})`]];
+    const wordings = [[210, bettiInWords(betti)], [125, `β = (${betti.join(", ")})`], [76, `(${betti.join(", ")})`]];
     const words = wordings.find(([needed]) => width > needed)?.[1] ?? "";
     const name = scene.mapper ? make("span", "", "") : classBadge(part);
     const card = make("div", "card", name, make("span", betti[1] ? "betti looped" : "betti", words));

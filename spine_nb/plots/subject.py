@@ -56,6 +56,7 @@ class Subject:
     labels: Array  # class numbers: the user's, or else the predicted ones
     labelled: bool
     predicted: Array  # for a Mapper, the labels
+    supported_loops: int = 0  # of a Mapper: those that are more than chance gives
 
     @cached_property
     def measured(self) -> Array:
@@ -160,6 +161,7 @@ def mapper_subject(mapper: Mapper, X: ArrayLike, y: ArrayLike | None) -> Subject
         labels=labels,
         labelled=y is not None,
         predicted=labels,
+        supported_loops=sum(loop["supported"] for loop in mapper.report_["loops"]),
     )
 
 # %% ../../nbs/plots/03_subject.ipynb #c5d727d3
