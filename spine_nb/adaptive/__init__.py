@@ -348,6 +348,12 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
     def _fitter(self, data: Training, log: FitLog, held_out: Array | None = None) -> AdaptiveFit:
         return self._fit_kind(self, data, log, held_out)
 
+    def _column_names(self) -> list[str]:
+        "What a lens may call the features, while the model is not yet fitted."
+        if self.preparation_ is not None:
+            return list(self.preparation_.get_feature_names_out())
+        return list(getattr(self, "feature_names_in_", []))
+
     def _input_columns(self) -> Array:
         "For each feature, the number of the column of X that it comes from."
         if self.preparation_ is None:

@@ -21,7 +21,7 @@ from .adapt import USUAL_DESCENT, Descent, adapt
 from .fidelity import filled_in, make_pull, pull_losses
 from .importance import mean_square_effects
 from .narrow import adapt_at_rank
-from .seed import Start, mapper_within, nerve_within, restore_loops
+from .seed import Start, nerve_within, restore_loops, trimmed
 from .sprout import FOCUS, add_spares, sprout
 from .weights import Training, effective_rows
 from .whiten import POWER, whiten
@@ -37,6 +37,7 @@ from ..fast.runtime import thread_count
 from ..fast.screen import screen
 from ..fast.search import OWN_AND_RIVAL, CompiledSearch, search
 from ..mapper import Mapper
+from ..mapper.seed import seed_class
 from ..phases.nerve import Nerve, NerveSettings, cluster_size
 from ..record import FitLog
 
@@ -250,15 +251,21 @@ class AdaptiveFit:
     def seed_by_mapper(self, mapper: Mapper) -> Start:
         "The graphs that `mapper` finds, screened with care for their well-supported loops."
         class_rows = [np.flatnonzero(self.data.y == c) for c in range(len(self.shares))]
-        seeds = [
-            mapper_within(mapper, self.data.X[rows], self.scaled.X[rows], share, path_share, self.rng)
-            for rows, share, path_share in zip(class_rows, self.shares, self.path_shares)
-        ]
-        nerves = [seed.nerve for seed in seeds]
-        graphs = [moved(each.skeleton, self.whitening.to_working(each.skeleton.vertices)) for each in nerves]
-        self.log("nerve", graphs)
-        graphs = self.log("anneal", [Skeleton(each.vertices, each.edges) for each in graphs])
+        names = self.model._column_names()
+        seeds = []
+        graphs = []
+        for rows, share, path_share in zip(class_rows, self.shares, self.path_shares):
+            Z = self.scaled.X[rows]
+            seed = seed_class(mapper, self.data.X[rows], Z, int(share), self.rng, names)
+            seeds.append(seed)
+            graphs.append(trimmed(seed.nerve.skeleton, Z, path_share))
 
+        def in_working(skeletons: list[Skeleton]) -> list[Skeleton]:
+            return [moved(each, self.whitening.to_working(each.vertices)) for each in skeletons]
+
+        nerves = [seed.nerve for seed in seeds]
+        self.log("nerve", in_working([nerve.skeleton for nerve in nerves]))
+        graphs = self.log("anneal", in_working(graphs))
         screened = screen(graphs, self.fitting, self.held).skeletons
         skeletons = restore_loops(graphs, screened, [seed.supported for seed in seeds], self.held)
         deleted = [len(before.edges) - len(after.edges) for before, after in zip(graphs, skeletons)]

@@ -128,15 +128,15 @@ def measure(trial: Trial, fold: int, method: str) -> dict[str, object]:
     return row
 
 # %% ../../nbs/study/20_faithful.ipynb #c032426f
-LARGE = 3000
+LARGE = 1000
 KEY = ["dataset", "fold", "method"]
 
 
 def standard_trials(data_dir: PathLike | None = None) -> Iterator[Trial]:
-    yield Trial(load_dataset("coil20", data_dir), [ALL_ROWS, 1, 2, 3, 4, 5], vertices_a_class=12, scale=None)
+    yield Trial(load_dataset("coil20", data_dir), [ALL_ROWS, 1, 2], vertices_a_class=12, scale=None)
     for name in DATASETS.index:
         data = load_dataset(name, data_dir)
-        n_folds = 10 if len(data.y) < LARGE else 3
+        n_folds = 10 if len(data.y) < LARGE else 2
         yield Trial(data, range(1, n_folds + 1))
 
 
