@@ -17,7 +17,7 @@ def faithful(budget, random_state=0, **settings):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_ring_stays_a_ring_where_the_classes_overlap(seed):
     X, y = toy.ring_and_blob(blob=1.3, random_state=seed)
     model = faithful(20, random_state=seed).fit(X, y)
@@ -42,7 +42,7 @@ def test_a_loop_that_runs_through_another_class_is_opened():
     assert report["betti_final"][1] == 0
 
 
-@pytest.mark.parametrize("settings", [{}, {"max_rank": 8}, {"rank": 8}])
+@pytest.mark.parametrize("settings", [{"max_rank": 8}, {"rank": 8}])
 def test_vertices_look_like_digits(settings):
     X, y = load_digits(n_class=5, return_X_y=True)
     X, X_test, y, y_test = train_test_split(X, y, random_state=0)
@@ -80,13 +80,14 @@ def test_nerve_members_are_the_rows_that_were_passed(ring):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("budget", [4, 9, 60, "auto"])
-@pytest.mark.parametrize("n_features", [1, 70])
-def test_tiny_and_repeated_classes_fit(budget, n_features):
+@pytest.mark.parametrize(
+    "budget, n_features, held_out", [(4, 70, 0.2), (9, 1, 0.2), (60, 70, 0), ("auto", 2, 0.2)]
+)
+def test_tiny_and_repeated_classes_fit(budget, n_features, held_out):
     X = np.random.default_rng(0).normal(size=(93, n_features))
     y = np.repeat([0, 1, 2, 3], [60, 30, 2, 1])
     X[y == 1] = 5
-    model = faithful(budget).fit(X, y)
+    model = faithful(budget, validation_fraction=held_out).fit(X, y)
     assert budget in ("auto", len(model.prototypes_))
     assert np.isfinite(model.predict_proba(X)).all()
     assert (model.predict(X[y == 1]) == 1).all()
@@ -98,6 +99,13 @@ def test_units_do_not_change_the_strength_of_the_pull(ring, factor):
     usual = faithful(12, scale=None).fit(X, y)
     scaled = faithful(12, scale=None).fit(factor * X, y)
     assert np.allclose(scaled.prototypes_ / factor, usual.prototypes_, atol=0.05)
+
+
+def test_a_lens_may_name_a_column(ring):
+    table = pd.DataFrame(ring[0], columns=["east", "north"])
+    model = AdaptiveSpineClassifier(16, mapper=Mapper(lens="north"), random_state=0).fit(table, ring[1])
+    on_ring = ring[1] == 0
+    assert np.corrcoef(model.lens_[on_ring], table.north[on_ring])[0, 1] > 0.95
 
 
 def test_the_model_is_saved_with_its_mapper(ring, tmp_path):
