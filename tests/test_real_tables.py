@@ -298,3 +298,11 @@ def test_categories_that_look_alike():
     spellings = pd.DataFrame({"soil": ["glaise", "glaise.", "l\u00f6ss", "lo\u0308ss"] * 3})
     with pytest.warns(TableWarning, match="look alike, and are kept apart: 'glaise', 'glaise.'"):
         assert Preparation().fit(spellings).categories_["soil"].names == ["glaise", "glaise.", "löss"]
+
+
+def test_columns_that_pandas_names_by_whole_numbers():
+    years = pd.DataFrame({2019: [0.5, 1.5], 2020: [2.5, 3.5]})
+    for fitted, new in ((years, years.rename(columns=str)), (years.rename(columns=str), years)):
+        assert (Preparation().fit(fitted).transform(new.iloc[:, ::-1]) == years.to_numpy()).all()
+    unnamed = pd.DataFrame([[0.5, "a", 2.5], [1.5, "b", 3.5]]).drop(columns=1)
+    assert Preparation().fit(unnamed).columns_ == ["column_1", "column_3"]

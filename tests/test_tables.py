@@ -287,3 +287,8 @@ def test_arrow_and_the_csv_module_agree():
             assert list(zip(block.rows, cells_found)) == list(delimited.split_rows(chunk, separator)), chunk
             n_compared += 1
     assert n_compared > 300
+
+
+def test_a_rare_first_label_does_not_make_a_header_of_pixels(tmp_path):
+    path = write(tmp_path, "0,0,7,rare\n" + "0,3,9,a\n1,0,8,b\n" * 10)
+    assert len(read_table(path)[1]) == 21

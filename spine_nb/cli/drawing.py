@@ -39,12 +39,8 @@ def plot(args: Namespace) -> None:
     matplotlib.use("agg")
     model = load_model(args.model)
     X, y = read_for_model(model, args)
-    if args.kind == "relevance":
-        drawn = plots.plot_relevance(model)
-    elif args.kind == "mapper":
-        drawn = plots.plot_mapper(model, X)
-    else:
-        drawn = getattr(plots, f"plot_{args.kind}")(model, X, y)
+    inputs = {"relevance": (), "mapper": (X,)}.get(args.kind, (X, y))
+    drawn = getattr(plots, f"plot_{args.kind}")(model, *inputs)
     _save_figure(drawn.figure, args.output)
 
 # %% ../../nbs/cli/08_drawing.ipynb #84f57726

@@ -123,7 +123,8 @@ def _guess_header(rows: list[Row]) -> bool | None:
         return bool(signs["word"]) or signs["known"] <= signs["strange"]
     if signs["word"] and not (signs["number"] or signs["far number"]):
         return True
-    if signs["known"]:
+    repeats_a_number = len(set(numbers)) < len(numbers)  # which names would not
+    if signs["known"] or (repeats_a_number and not signs["word"]):
         return False
     if signs["word"] and signs["strange"]:
         return True

@@ -24,6 +24,7 @@ from sklearn.utils.validation import check_is_fitted
 from ..core.skeleton import Array
 from .cells import TableError, find_columns, listed, look_of, note, show
 from spine_nb.tables.columns import (
+    FEW_VALUES,
     MAX_CATEGORIES,
     Verdict,
     is_long,
@@ -52,8 +53,14 @@ def _as_frame(X: pd.DataFrame | ArrayLike) -> pd.DataFrame:
     return X
 
 
-def _named(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.set_axis([_name(label) for label in frame.columns], axis=1)
+def _are_positions(labels: pd.Index) -> bool:
+    "Are these the numbers that pandas gives to columns without a header, perhaps less a few, and not years?"
+    return all(isinstance(label, Integral) and 0 <= int(label) < len(labels) + FEW_VALUES for label in labels)
+
+
+def _named(frame: pd.DataFrame, by_position: bool) -> pd.DataFrame:
+    names = [_name(label if by_position else str(label)) for label in frame.columns]
+    frame = frame.set_axis(names, axis=1)
     if frame.columns.has_duplicates:
         raise TableError(f"two columns are named {listed(frame.columns[frame.columns.duplicated()])}")
     return frame
@@ -73,7 +80,7 @@ def _select(X: pd.DataFrame | ArrayLike, used: list[str], seen: list[str]) -> pd
                 f"X has {width} features, but Preparation is expecting {len(seen)} features as input"
             )
         note(f"X has no names and columns to spare; the columns used are {listed(used)}")
-    frame = _named(frame)
+    frame = _named(frame, by_position=all(map(is_unnamed, used)))
     found = find_columns(frame.columns, used)
     if len(set(found)) < len(found):
         raise TableError("two of the model's columns differ only in case, and the table has one of them")
@@ -182,7 +189,8 @@ class Preparation(TransformerMixin, BaseEstimator):
         "Decide how to take each column, and learn its median or its categories. `y` is not looked at."
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.', ',' or None; got {self.decimal!r}")
-        frame = _named(_as_frame(X))
+        frame = _as_frame(X)
+        frame = _named(frame, _are_positions(frame.columns))
         missing = _texts(self.missing)
         keep, categorical, ignore = (
             set(find_columns(frame.columns, _texts(names, _name)))

@@ -120,6 +120,41 @@ def _frame(columns: dict[str, pa.Array], rows: Array) -> pd.DataFrame:
     return frame.set_axis(rows)
 
 
+class _Collector:
+    "Puts blocks together: the `numeric` columns as floats, and the others as text."
+
+    def __init__(self, names: list[str], numeric: list[str], most_rows: int, decimal: str | None) -> None:
+        self.names = names
+        self.decimal = decimal
+        self.values = np.empty((len(numeric), most_rows))
+        self.slots = dict(zip(numeric, self.values))
+        self.texts: dict[str, list[pa.Array]] = {name: [] for name in names if name not in self.slots}
+        self.rows = np.empty(most_rows, dtype=np.int64)
+        self.n_rows = 0
+        self.weights: list[pd.Series] = []
+        self.not_plain: set[str] = set()  # numeric columns that hold something else too
+
+    def add(self, block: Block) -> None:
+        span = slice(self.n_rows, self.n_rows + len(block.rows))
+        self.n_rows = span.stop
+        self.rows[span] = block.rows
+        if block.weights is not None:
+            self.weights.append(pd.Series(block.weights, block.rows))
+        for name, column in zip(self.names, block.columns):
+            if name in self.texts:
+                self.texts[name].append(column.cast(pa.string()))
+            elif (plain := plain_numbers(column, self.decimal)) is not None:
+                self.slots[name][span] = plain
+            else:
+                self.not_plain.add(name)
+
+    def frame(self) -> pd.DataFrame:
+        rows = self.rows[: self.n_rows]
+        numbers = pd.DataFrame(self.values[:, : self.n_rows].T, rows, list(self.slots), copy=False)
+        others = _frame({name: pa.chunked_array(parts) for name, parts in self.texts.items()}, rows)
+        return pd.concat([numbers, others], axis=1)[self.names]
+
+
 class TextTable(Table):
     "A table whose rows are lines of text."
 
@@ -167,36 +202,13 @@ class TextTable(Table):
             raise TableError("there is a header, but no rows of data")
         as_text = set(as_text)
         numeric = [name for name in self._survey(first) if name not in as_text]
-        values = np.empty((len(numeric), most_rows))
-        slots = dict(zip(numeric, values))
-        texts: dict[str, list[pa.Array]] = {name: [] for name in self.names if name not in slots}
-        rows = np.empty(most_rows, dtype=np.int64)
-        weights = []
-        not_plain = set()
-
-        end = 0
-        for block in self._parsed(slots if self.dialect.decimal else ()):
-            span = slice(end, end + len(block.rows))
-            end = span.stop
-            rows[span] = block.rows
-            if block.weights is not None:
-                weights.append(pd.Series(block.weights, block.rows))
-            for name, column in zip(self.names, block.columns):
-                if name in texts:
-                    texts[name].append(column.cast(pa.string()))
-                elif name not in not_plain:
-                    plain = plain_numbers(column, self.dialect.decimal)
-                    if plain is None:
-                        not_plain.add(name)
-                    else:
-                        slots[name][span] = plain
-        if not_plain:
-            del values, slots, texts
+        collector = _Collector(self.names, numeric, most_rows, self.dialect.decimal)
+        for block in self._parsed(collector.slots if self.dialect.decimal else ()):
+            collector.add(block)
+        if not_plain := collector.not_plain:
+            del collector  # before a second one takes as much memory
             return self.whole(as_text | not_plain)
-
-        rows = rows[:end]
-        if weights:
-            self.weights = pd.concat(weights).reindex(rows, fill_value=1.0)
-        numbers = pd.DataFrame(values[:, :end].T, index=rows, columns=numeric, copy=False)
-        others = _frame({name: pa.chunked_array(parts) for name, parts in texts.items()}, rows)
-        return pd.concat([numbers, others], axis=1)[self.names]
+        cells = collector.frame()
+        if collector.weights:
+            self.weights = pd.concat(collector.weights).reindex(cells.index, fill_value=1.0)
+        return cells
