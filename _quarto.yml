@@ -29,6 +29,8 @@ website:
           - tutorials/04_classifier.ipynb
           - tutorials/05_settings.ipynb
           - tutorials/06_digits.ipynb
+          - tutorials/07_shapes.ipynb
+          - tutorials/08_any_classifier.ipynb
           - tutorials/07_instructors.ipynb
       - section: The phases
         contents:
@@ -50,12 +52,14 @@ website:
         contents:
           - guide/01_choosing.ipynb
           - guide/02_reference.ipynb
+          - guide/10_explorer.ipynb
           - guide/03_command_line.ipynb
           - guide/04_format.ipynb
           - guide/05_speed.ipynb
           - guide/06_limits.ipynb
           - guide/07_help.ipynb
           - guide/08_paper.ipynb
+          - guide/09_tables.ipynb
           - guide/09_glossary.ipynb
           - guide/11_references.ipynb
       - section: Results
@@ -69,25 +73,36 @@ website:
           - study/results/06_adaptive.ipynb
       - section: Mapper
         contents:
+          - mapper/00_mapper.ipynb
           - mapper/01_metric.ipynb
+          - mapper/02_lenses.ipynb
           - mapper/03_textbook.ipynb
-          - mapper/05_persistence.ipynb
-          - mapper/06_survey.ipynb
-          - mapper/08_simplify.ipynb
-          - mapper/10_layout.ipynb
-          - mapper/12_mapper.ipynb
-          - mapper/13_seed.ipynb
+          - mapper/04_denoise.ipynb
+          - mapper/05_pieces.ipynb
+          - mapper/06_persistence.ipynb
+          - mapper/07_loops.ipynb
+          - mapper/08_survey.ipynb
+          - mapper/09_cycles.ipynb
+          - mapper/10_simplify.ipynb
+          - mapper/11_choose.ipynb
+          - mapper/12_report.ipynb
+          - mapper/13_layout.ipynb
+          - mapper/14_plot.ipynb
+          - mapper/15_seed.ipynb
       - section: The adaptive classifier
         contents:
           - adaptive/01_weights.ipynb
           - adaptive/02_whiten.ipynb
           - adaptive/03_adapt.ipynb
           - adaptive/04_sprout.ipynb
+          - adaptive/05_fidelity.ipynb
           - adaptive/06_seed.ipynb
           - adaptive/07_fit.ipynb
           - adaptive/08_choose.ipynb
           - adaptive/08_narrow.ipynb
+          - adaptive/08_size.ipynb
           - adaptive/09_classifier.ipynb
+          - adaptive/10_importance.ipynb
       - section: Classifiers and model files
         contents:
           - api/00_init.ipynb
@@ -138,18 +153,31 @@ website:
       - section: Tables and the command line
         contents:
           - tables/01_cells.ipynb
-          - tables/02_grid.ipynb
           - tables/02_numerals.ipynb
-          - tables/03_arff.ipynb
-          - tables/04_read.ipynb
-          - tables/05_write.ipynb
-          - tables/09_columns.ipynb
-          - tables/10_encode.ipynb
-          - tables/11_prepare.ipynb
+          - tables/03_unpack.ipynb
+          - tables/04_text.ipynb
+          - tables/05_table.ipynb
+          - tables/06_grid.ipynb
+          - tables/07_delimited.ipynb
+          - tables/08_arff.ipynb
+          - tables/09_libsvm.ipynb
+          - tables/10_stored.ipynb
+          - tables/11_labels.ipynb
+          - tables/12_read.ipynb
+          - tables/13_write.ipynb
+          - tables/14_columns.ipynb
+          - tables/15_encode.ipynb
+          - tables/16_prepare.ipynb
           - core/09_files.ipynb
-          - cli/01_commands.ipynb
+          - cli/00_arguments.ipynb
+          - cli/01_inputs.ipynb
           - cli/02_experiments.ipynb
           - cli/03_main.ipynb
+          - cli/04_explore.ipynb
+          - cli/05_outputs.ipynb
+          - cli/06_fitting.ipynb
+          - cli/07_predicting.ipynb
+          - cli/08_drawing.ipynb
       - section: Competitors
         contents:
           - baselines/00_base.ipynb
@@ -168,8 +196,14 @@ website:
           - study/01_paper.ipynb
           - study/02_datasets.ipynb
           - study/03_protocol.ipynb
+          - study/04_identity.ipynb
           - study/04_journal.ipynb
           - study/05_run.ipynb
           - study/06_stats.ipynb
           - study/07_bench.ipynb
           - study/08_index.ipynb
+          - study/10_clouds.ipynb
+          - study/11_shapes.ipynb
+          - study/20_faithful.ipynb
+          - study/30_peers.ipynb
+          - study/40_bench_tables.ipynb
