@@ -3,10 +3,12 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 RESULTS := nbs/study/results
 STUDY := $(BIN)/spine-nb study --jobs -1 --output study-output
+SIZE := $(BIN)/spine-nb study --jobs -1 --budgets 5% --output study-output/size
+RUN := $(BIN)/jupyter execute --inplace
 
-.PHONY: demo test lint export notebooks docs figure results bench
+.PHONY: demo test lint export notebooks students docs docs-quarto figure results timing shapes faithful size bench
 
-demo: .venv/.package  ## fit real data, and draw the phases
+demo: .venv/.package  ## fit real data, draw the phases, and write an explorer
 	$(BIN)/spine-nb demo
 
 test: lint  ## everything that CI checks
@@ -19,6 +21,7 @@ lint: .venv/.everything
 	$(BIN)/mypy
 
 export: .venv/.everything  ## notebooks -> spine_nb/
+	$(BIN)/python nbs/_site/slim.py
 	$(BIN)/ruff format -q .
 	$(BIN)/nbdev-clean
 	$(BIN)/nbdev-export
@@ -26,33 +29,70 @@ export: .venv/.everything  ## notebooks -> spine_nb/
 notebooks: .venv/.everything  ## JupyterLab on the course
 	$(BIN)/jupyter lab --ServerApp.root_dir=nbs nbs/tutorials/01_five_minutes.ipynb
 
-docs: .venv/.everything  ## the site, into _docs/
-	$(BIN)/python nbs/_site/build.py
+students: .venv/.everything  ## the notebooks without their solutions, into student-copies/
+	$(BIN)/python nbs/_site/students.py
 
-figure: .venv/.package  ## the README's picture
-	$(BIN)/python -c "from spine_nb import SpineClassifier, plots, toy; data = toy.ring_and_blob(); \
-	plots.plot_phases(SpineClassifier(30, random_state=0).fit(*data), *data).savefig('nbs/images/phases.png', dpi=110)"
+docs: .venv/.everything  ## the site, into _docs/; PAGES="03_mapper phases/" builds a few
+	$(BIN)/python nbs/_site/build.py $(PAGES)
 
-results: .venv/.everything  ## the whole study, resumably
+docs-quarto: .venv/.everything  ## the same pages, rendered by Quarto
+	$(BIN)/python nbs/_site/build.py --quarto $(PAGES)
+
+figure: .venv/.everything  ## the README's picture; needs Chromium
+	$(BIN)/python nbs/images/screenshot.py
+
+results: .venv/.everything  ## the paper's study, resumably
 	$(STUDY) --methods paper SVC Boosting --sweep
+	$(STUDY) --methods Safeguarded --budgets 0.5% 5% matched
 	$(STUDY) --methods Adaptive --budgets 0.5% 5% matched
 	$(STUDY) --methods AdaptivePoints NoSegments --budgets 0.5% 5%
 	$(STUDY) --methods ablations --budgets 0.5%
-	$(STUDY) --methods SPINE KMeans SPOT GLVQ GNG LVQ3 --timing
 	$(BIN)/python -c "from spine_nb.study import read_results; \
 	read_results('study-output/folds.csv').drop(columns='fit_seconds').convert_dtypes().to_csv('$(RESULTS)/folds.csv.xz', index=False)"
-	cut -d, -f1-8 study-output/timing.csv > $(RESULTS)/timing.csv
+	$(RUN) $(RESULTS)/0[012356]_*.ipynb
+	$(BIN)/nbdev-clean
 
-bench: .venv/.package  ## the speed guide's figures, resumably
+timing: .venv/.everything  ## the study's construction times, resumably
+	$(STUDY) --methods SPINE KMeans SPOT GLVQ GNG LVQ3 --timing
+	cut -d, -f1-8 study-output/timing.csv > $(RESULTS)/timing.csv
+	$(RUN) $(RESULTS)/00_claims.ipynb $(RESULTS)/04_time.ipynb
+	$(BIN)/nbdev-clean
+
+shapes: .venv/.everything  ## Mapper on clouds of known shape, resumably
+	mkdir -p study-output
+	$(BIN)/python -c "from spine_nb.study.shapes import run_shapes; run_shapes('study-output/shapes.csv')"
+	cp study-output/shapes.csv $(RESULTS)/shapes.csv
+	$(RUN) $(RESULTS)/07_shapes.ipynb
+	$(BIN)/nbdev-clean
+
+faithful: .venv/.everything  ## the faithful classifier's figures, resumably
+	mkdir -p study-output
+	$(BIN)/python -c "from spine_nb.study.faithful import run_faithful; run_faithful('study-output/faithful.csv')"
+	cp study-output/faithful.csv $(RESULTS)/faithful.csv
+	$(RUN) $(RESULTS)/08_faithful.ipynb
+	$(BIN)/nbdev-clean
+
+size: .venv/.everything  ## budget="auto", and accuracy by stored numbers, resumably
+	$(SIZE) --datasets extra --methods Auto Adaptive SVC1 SVC Forest Logistic
+	$(SIZE) --methods Auto sized
+	$(SIZE) --methods Adaptive --folds 1
+	$(BIN)/python -c "from spine_nb.study import read_results; \
+	read_results('study-output/size/folds.csv').convert_dtypes().to_csv('$(RESULTS)/size.csv.xz', index=False)"
+	$(RUN) $(RESULTS)/09_size.ipynb
+	$(BIN)/nbdev-clean
+
+bench: .venv/.everything  ## the speed guide's figures, resumably
 	mkdir -p study-output
 	$(BIN)/spine-nb bench --output study-output/bench.csv
 	cp study-output/bench.csv $(RESULTS)/bench.csv
+	$(RUN) nbs/guide/05_speed.ipynb
+	$(BIN)/nbdev-clean
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.package: settings.ini | $(BIN)/python
-	$(BIN)/python -m pip install -q -e .
+	$(BIN)/python -m pip install -q -e ".[explore]"
 	touch $@
 
 .venv/.everything: settings.ini | $(BIN)/python

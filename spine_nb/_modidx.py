@@ -197,6 +197,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                'spine_nb.base.SkeletonClassifier._begin': ('api/base.html#skeletonclassifier._begin', 'spine_nb/base.py'),
                                'spine_nb.base.SkeletonClassifier._check_guarantees': ( 'api/base.html#skeletonclassifier._check_guarantees',
                                                                                        'spine_nb/base.py'),
+                               'spine_nb.base.SkeletonClassifier._feature_names': ( 'api/base.html#skeletonclassifier._feature_names',
+                                                                                    'spine_nb/base.py'),
                                'spine_nb.base.SkeletonClassifier._finish': ('api/base.html#skeletonclassifier._finish', 'spine_nb/base.py'),
                                'spine_nb.base.SkeletonClassifier._fit_space': ( 'api/base.html#skeletonclassifier._fit_space',
                                                                                 'spine_nb/base.py'),

@@ -272,6 +272,10 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
     def feature_names_(self) -> list[str]:
         "A name for each column of `prototypes_`."
         check_is_fitted(self)
+        return self._feature_names()
+
+    def _feature_names(self) -> list[str]:
+        "`feature_names_`, from the moment that a fit has begun."
         if self.preparation_ is not None:
             return [str(name) for name in self.preparation_.get_feature_names_out()]
         if hasattr(self, "feature_names_in_"):

@@ -57,7 +57,7 @@ def in_blocks(
     return result, far
 
 # %% ../nbs/api/07_blocks.ipynb #6de9e224
-FAR_SHARE = 0.02  # eight times what the training rows can have had
+FAR_SHARE = 0.05  # twenty times Chebyshev's share, and more than a robust scaling sets aside
 NAMED = 5  # columns in one warning
 
 

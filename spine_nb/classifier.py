@@ -363,7 +363,7 @@ def _nerves(
         else:
             from spine_nb.mapper.seed import seed_class
 
-            seed = seed_class(model.mapper, X[rows], Z[rows], int(share), rng)
+            seed = seed_class(model.mapper, X[rows], Z[rows], int(share), rng, model._feature_names())
             nerve = seed.nerve
             notes.append({"mapper": seed.summary})
         members = tuple(rows[inside] for inside in nerve.skeleton.members or ())
