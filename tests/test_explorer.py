@@ -537,7 +537,7 @@ def test_one_command_goes_from_a_spreadsheet_to_the_page(cli, opened, spreadshee
     status, out, _ = cli("explore", "data.csv", "--target", "kind", "--output", "page.html")
     assert status == 0 and "Saved page.html" in out and "--no-rows" in out
     with opened(saved_page("page.html")) as page:
-        expect(page.locator("h1")).to_have_text("data.csv")
+        expect(page.locator("h1")).to_have_text("data.csv (training rows)")
         expect(page.locator("#summary")).to_contain_text("600 rows · 3 features · 2 classes · 20 vertices")
         assert list(features(page)) == [*NUMERIC, "side"]
         page.click("#tab-row")

@@ -49,3 +49,4 @@ def test_demo_runs(sources, form, tmp_path):
     out = run(sys.executable, target / "bin" / "spine-nb", "demo", env=env, cwd=tmp_path)
     scores = [float(line.split()[-1]) for line in out.splitlines() if "Classifier" in line or "1-NN" in line]
     assert len(scores) == 3 and min(scores) > 0.9 and imread(tmp_path / "spine-demo.png").std() > 0.03
+    assert "Handwritten digits" in (tmp_path / "spine-demo.html").read_text(encoding="utf-8")

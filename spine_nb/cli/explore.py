@@ -45,7 +45,9 @@ def explore(args: Namespace) -> None:
     if Path(args.output).suffix.lower() not in ("", ".html", ".htm"):
         raise ValueError(f"{args.output}: the page is written as .html")
 
+    title = Path(name_of(args.data)).name
     if args.model is None:
+        title += " (training rows)"  # whoever is sent the page must know that its error rate flatters
         data = read_training(args)
         if args.budget is None:
             args.budget = _budget_for(data.y)
@@ -58,7 +60,7 @@ def explore(args: Namespace) -> None:
     else:
         raise ValueError("--budget is for a new fit, so it cannot be used with --model")
 
-    title = args.title or Path(name_of(args.data)).name
+    title = args.title or title
     page = explorer.explore(model, X, y, image_shape=image_shape, include_rows=args.include_rows, title=title)
     page.save(args.output)
     say(args.output, f"Saved {args.output}: open it in a browser.")

@@ -83,3 +83,7 @@ def legend_below(figure: Figure, classes: Array) -> None:
             break
         legend.remove()
     figure.set_figheight(figure.get_figheight() + box.height / figure.dpi)
+    figure.draw_without_rendering()  # lays the panels out, and on the way stretches their limits
+    for ax in figure.axes:
+        if ax.get_adjustable() == "datalim":
+            ax.autoscale_view()

@@ -133,7 +133,7 @@ input { accent-color: var(--ink); margin: 0; }
 }
 #phases { display: flex; gap: 4px; }
 #phases button { flex: 1; min-width: 0; padding: 4px 2px; font-size: 13px; line-height: 1.25; }
-#phases small { display: block; font-size: 12px; opacity: 0.75; }
+#phases small { display: block; white-space: nowrap; font-size: 12px; opacity: 0.75; }
 
 nav { display: flex; position: sticky; top: 0; z-index: 1; }
 nav button { flex: 1; border: 0; border-bottom: 2px solid var(--line); border-radius: 0; padding: 9px; }
@@ -198,6 +198,7 @@ figcaption { font-size: 12px; color: var(--soft); overflow-wrap: anywhere; }
 #portrait > .quiet { margin-top: 6px; }
 .gallery { display: grid; grid-template-columns: repeat(6, minmax(0, 1fr)); gap: 5px; }
 .gallery button { padding: 2px; font-size: 11px; overflow: hidden; white-space: nowrap; text-overflow: ellipsis; }
+#queue { max-height: 280px; overflow-y: auto; padding: 1px; }
 .list button { display: block; width: 100%; text-align: left; margin-top: 3px; font-size: 13px; }
 #queue [aria-pressed=true] { border-color: var(--ink); box-shadow: 0 0 0 1px var(--ink); }
 
@@ -259,7 +260,8 @@ _PHONE = """
   #scale:empty { display: none; }
   #classes { flex-wrap: nowrap; overflow-x: auto; }
   #classes button { padding: 5px 10px; }
-  #phases button, #phases small { font-size: 11px; }
+  #phases button { font-size: 11px; padding: 6px 0; }
+  #phases small { font-size: 10px; }
   aside { overflow: visible; order: 2; }
   aside > section { padding: 10px; }
   nav { position: static; }

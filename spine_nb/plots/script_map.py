@@ -212,7 +212,8 @@ function graphPlaces() {
     const [u, v] = feet.ends[i];
     if (u < 0) return [NaN, NaN];  // a row that is in none of Mapper's nodes
     const [x, y] = pointBetween(vertices[u], vertices[v], feet.tau[i]);
-    const away = 0.42 * border * Math.min(feet.away[i], 2);
+    const scatter = Math.sqrt((i * Math.SQRT2) % 1);  // or rows at one distance would draw a false ring
+    const away = 0.55 * border * scatter * Math.min(feet.away[i], 1.6);
     return [x + away * Math.cos(i * GOLDEN_ANGLE), y + away * Math.sin(i * GOLDEN_ANGLE)];
   });
   return { cards, vertices, dots };

@@ -99,8 +99,10 @@ function featurePortrait(values, group, interest, heading) {
   const parts = [
     make("h3", "", `${many ? heading : "Features"}, against ${against}`),
     ...order.map((f) => featureLine(f, values[f], group)),
-    make("p", "aside", `A band holds 80% of ${against}; its tick is the median.`),
   ];
+  if (order.some((f) => !columns[f].categories)) {
+    parts.push(make("p", "aside", `A band holds 80% of ${against}; its tick is the median.`));
+  }
   if (many) {
     const more = make("button", "quiet", allFeatures ? "Show fewer" : `Show all ${columns.length}`);
     more.onclick = () => {
@@ -239,6 +241,7 @@ function drawPoint() {
 _VERDICT = r"""
 const DECIDING_FEATURES = 8;
 const QUEUE_BUTTONS = 60;
+const GAPS_VOTE = "A missing cell votes with the value that the model filled in.";
 const contestant = (i, side) => (side === "own" ? rows.label[i] : fitted.part[rows.rival.ends[i][0]]);
 const named = (i, side) => make("b", side, classes[contestant(i, side)].name);
 
@@ -266,7 +269,7 @@ function voteTable(i, own, rival) {
   const [deciding, others] = [order.slice(0, DECIDING_FEATURES), order.slice(DECIDING_FEATURES)];
   const lines = deciding.map((f) => {
     const say = (values) => spoken(columns[f], values[f]);
-    const middle = [`${columns[f].name} `, make("b", "", say(rows.values[i]))];
+    const middle = [`${columns[f].name} = `, make("b", "", say(rows.values[i]))];
     return { own: say(own), middle, rival: say(rival), vote: votes[f] };
   });
   if (others.length) {
@@ -279,6 +282,7 @@ function voteTable(i, own, rival) {
     voteLine(named(i, "own"), ["this row"], named(i, "rival")),
     ...lines.map(({ own = "", middle, rival = "", vote }) => voteLine(own, middle, rival, vote / full)),
     make("p", "aside", "On each side stands that skeleton's nearest point. A bar points to the class it speaks for."),
+    ...(rows.values[i].some(Number.isNaN) ? [make("p", "aside", GAPS_VOTE)] : []),
   ];
 }
 
