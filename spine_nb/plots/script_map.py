@@ -286,8 +286,11 @@ const outlook = () => `${zoomFactor().toPrecision(4)} ${scene.image ? fromScreen
 function sizes(vertices, edges, countInSight) {
   const { width, height } = mapSize();
   const evenShare = 0.6 * Math.sqrt((width * height) / vertices.length);
-  const typicalEdge = quantile(edges.map(([u, v]) => gap(vertexPlace(u), vertexPlace(v))), 0.5) || evenShare;
-  const room = 0.75 * zoomFactor() * clamp(typicalEdge, evenShare / 3, evenShare);
+  function roomAmong(some) {
+    const typicalEdge = quantile(some.map(([u, v]) => gap(vertexPlace(u), vertexPlace(v))), 0.5) || evenShare;
+    return 0.75 * zoomFactor() * clamp(typicalEdge, evenShare / 3, evenShare);
+  }
+  const room = roomAmong(edges);
   const pictured = wanted("pictures") && scene.image && state.stage.values
     && countInSight <= MANY_VERTICES && room >= SMALLEST_PICTURE;
 
@@ -297,7 +300,12 @@ function sizes(vertices, edges, countInSight) {
   const emptiest = pictured ? 0.65 : 0.4;  // as a part of the full size
   const mostRows = largest(vertices.map(rowsAt)) || 1;
   const share = (j) => (wanted("sized") ? between(emptiest, 1, Math.sqrt(rowsAt(j) / mostRows)) : 0.75);
-  return { pictured, fullSize, size: (j) => fullSize * share(j) };
+
+  // Pictures must not cover each other, so a card that is fuller than the others gets smaller ones.
+  const { part } = state.stage;
+  const onCard = (card) => [card.part, roomAmong(edges.filter(([u]) => part[u] === card.part))];
+  const roomOnCard = new Map(pictured ? places.cards.map(onCard) : []);
+  return { pictured, fullSize, size: (j) => share(j) * Math.min(fullSize, roomOnCard.get(part[j]) ?? Infinity) };
 }
 
 function drawMap() {
