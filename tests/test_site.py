@@ -203,6 +203,7 @@ def test_every_try_it_has_sliders_that_change_the_picture(page, root, notebooks,
         for slider in sliders:
             labels = json.loads(slider.get_attribute("data-labels"))
             start = slider.input_value()
+            slider.evaluate("slider => slider.scrollIntoView({block: 'center', behavior: 'instant'})")
             slider.press("Home")
             lowest = image.get_attribute("src")
 
