@@ -181,10 +181,10 @@ def test_a_lesson_downloads_without_its_solutions(page):
 
 def test_a_wide_figure_stays_legible_on_a_phone(page):
     resize(page, PHONE)
-    page.goto("tutorials/04_classifier.html")
+    page.goto("index.html")
     figure = page.locator(".picture.scrolls").first
     image = figure.locator("img")
-    assert image.bounding_box()["width"] > 0.5 * image.evaluate("image => image.naturalWidth")
+    assert image.bounding_box()["width"] > 0.6 * image.evaluate("image => image.naturalWidth")
     figure.evaluate("figure => figure.scrollBy(1000, 0)")
     box = image.bounding_box()
     assert box["x"] < 0 < box["x"] + box["width"] <= PHONE  # its right edge has come into view

@@ -16,6 +16,7 @@ from PIL import Image
 
 # At this scale 10-point text is 8 pixels high. A figure scrolls sideways sooner than shrink further.
 LEAST_PIXELS_PER_INCH = 57
+WIDEST_UNSCROLLED = 6.3  # inches: such a figure nearly fits the narrowest phone, and is better seen whole
 USUAL_DPI = 90  # for a picture that does not say
 
 
@@ -34,7 +35,8 @@ def store(picture: bytes, assets: Assets) -> str:
 def figure_html(picture: bytes, alt: str, assets: Assets) -> str:
     image = Image.open(BytesIO(picture))
     dpi, _ = image.info.get("dpi", (USUAL_DPI, USUAL_DPI))
-    least = round(image.width / dpi * LEAST_PIXELS_PER_INCH)
+    inches = image.width / dpi
+    least = round(inches * LEAST_PIXELS_PER_INCH) if inches > WIDEST_UNSCROLLED else 0
     return (
         f'<div class="picture"><img src="{store(picture, assets)}" alt="{escape(alt)}" '
         f'width="{image.width}" height="{image.height}" style="min-width: {least}px"></div>'
