@@ -74,8 +74,9 @@ faithful: .venv/.everything  ## the faithful classifier's figures, resumably
 
 size: .venv/.everything  ## budget="auto", and accuracy by stored numbers, resumably
 	$(SIZE) --datasets extra --methods Auto Adaptive SVC1 SVC Forest Logistic
-	$(SIZE) --methods Auto sized
-	$(SIZE) --methods Adaptive --folds 1
+	$(SIZE) --methods Auto Sized1000 MLP1000
+	$(SIZE) --methods Adaptive sized --folds 1
+	$(SIZE) --methods sized --datasets wine sonar ionosphere wdbc
 	$(BIN)/python -c "from spine_nb.study import read_results; \
 	read_results('study-output/size/folds.csv').convert_dtypes().to_csv('$(RESULTS)/size.csv.xz', index=False)"
 	$(RUN) $(RESULTS)/09_size.ipynb
