@@ -26,7 +26,7 @@ from ..base import SkeletonClassifier
 from ..core import checks
 from ..core.budget import Budget
 from ..core.skeleton import Array
-from ..fast.runtime import one_blas_thread
+from ..fast.threads import one_blas_thread
 from ..mapper import Mapper
 from ..phases.lens import Lens
 from ..record import FitLog
@@ -287,14 +287,14 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         self.feature_importances_ = importances(fitted.effects, self._input_columns(), self.n_features_in_)
         return self._report(fitted, data, log)
 
-    def fit_resample(  # type: ignore[override]
-        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None
+    def fit_resample(
+        self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None, **fit_params: Any
     ) -> tuple[Any, Any]:
         """Fit, and return the prototypes as a training set.
 
         Parameters
         ----------
-        X, y, sample_weight
+        X, y, sample_weight, **fit_params
             As for `fit`.
 
         Returns
@@ -302,7 +302,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         prototypes, labels
             As pandas objects if `X` and `y` were. With `prepare`, the prototypes are a table in the user's columns.
         """
-        return super().fit_resample(X, y, sample_weight=sample_weight)
+        return super().fit_resample(X, y, sample_weight=sample_weight, **fit_params)
 
     def set_fit_resample_request(self, *, sample_weight: bool | str | None = UNCHANGED) -> Self:
         """Say whether an imbalanced-learn pipeline should route `sample_weight` to `fit_resample`.
@@ -347,12 +347,6 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
 
     def _fitter(self, data: Training, log: FitLog, held_out: Array | None = None) -> AdaptiveFit:
         return self._fit_kind(self, data, log, held_out)
-
-    def _column_names(self) -> list[str]:
-        "What a lens may call the features, while the model is not yet fitted."
-        if self.preparation_ is not None:
-            return list(self.preparation_.get_feature_names_out())
-        return list(getattr(self, "feature_names_in_", []))
 
     def _input_columns(self) -> Array:
         "For each feature, the number of the column of X that it comes from."

@@ -19,15 +19,9 @@ from ..core.distance import Nearest
 from ..core.risk import Rows
 from ..core.rule import Rule
 from ..core.skeleton import Array, moved
+from ..fast.index import Index, build_index, refresh, unpack
 from ..fast.runtime import kernel, rough_kernel
-from spine_nb.fast.search import (
-    OWN_AND_RIVAL,
-    Index,
-    build_index,
-    refresh,
-    search,
-    unpack,
-)
+from ..fast.search import OWN_AND_RIVAL, search
 
 # %% ../../nbs/adaptive/03_adapt.ipynb #93167391
 @rough_kernel
@@ -192,7 +186,6 @@ def adapt(
     mapped = [moved(skeleton, skeleton.vertices @ metric) for skeleton in rule.skeletons]
     index = build_index(mapped, rule.stretch, rule.lift)
     lift = index.lift
-    every_vertex = np.ones(len(vertices), dtype=np.bool_)
 
     batch_size = min(descent.batch_size, n_rows)
     batches = _draws(weights, max(steps, 1) * batch_size, rng).reshape(-1, batch_size)
@@ -224,6 +217,6 @@ def adapt(
 
         np.exp(log_stretch, out=index.stretch)
         np.matmul(vertices, metric, out=index.vertices)
-        refresh(index, every_vertex, 0, 1)
+        refresh(index)
 
     return Rule(rule.space._replace(metric=metric), unpack(vertices, rule.skeletons), index.stretch, lift)

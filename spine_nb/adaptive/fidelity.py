@@ -18,8 +18,10 @@ from .whiten import Whitening
 from ..core.distance import object_ends
 from ..core.risk import Rows
 from ..core.skeleton import Array, Skeleton, moved
-from ..fast.runtime import kernel, row_blocks
-from ..fast.search import OWN_AND_RIVAL, CompiledSearch, build_index, refresh, search
+from ..fast.index import build_index, refresh
+from ..fast.runtime import kernel
+from ..fast.search import OWN_AND_RIVAL, CompiledSearch, search
+from ..fast.threads import row_blocks
 
 # %% ../../nbs/adaptive/05_fidelity.ipynb #d8533802
 class Pull(NamedTuple):
@@ -104,7 +106,7 @@ class Puller:
         "The gradient in the stacked `vertices`."
         index = self.index
         np.matmul(vertices, self.pull.plain, out=index.vertices)
-        refresh(index, np.ones(len(vertices), dtype=np.bool_), 0, 1)
+        refresh(index)
         if self.n_steps % ANCHOR_STEPS == 0:
             self.anchors = self.find_anchors()
         self.n_steps += 1

@@ -33,9 +33,9 @@ from ..core.rule import READOUTS, Rule
 from ..core.skeleton import Array, Skeleton, moved
 from ..core.space import Space, is_constant
 from ..fast.anneal import anneal
-from ..fast.runtime import thread_count
 from ..fast.screen import screen
 from ..fast.search import OWN_AND_RIVAL, CompiledSearch, search
+from ..fast.threads import thread_count
 from ..mapper import Mapper
 from ..mapper.seed import seed_class
 from ..phases.nerve import Nerve, NerveSettings, cluster_size
@@ -251,7 +251,7 @@ class AdaptiveFit:
     def seed_by_mapper(self, mapper: Mapper) -> Start:
         "The graphs that `mapper` finds, screened with care for their well-supported loops."
         class_rows = [np.flatnonzero(self.data.y == c) for c in range(len(self.shares))]
-        names = self.model._column_names()
+        names = self.model._feature_names()
         seeds = []
         graphs = []
         for rows, share, path_share in zip(class_rows, self.shares, self.path_shares):
