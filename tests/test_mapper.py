@@ -110,6 +110,15 @@ def test_coil20(data_dir):
     assert shapes.count((1, 1)) >= 16
 
 
+def test_the_committed_results_can_be_had_again(root):
+    results = pd.read_csv(root / "nbs/study/results/shapes.csv").query("part == 'suite' and method == 'Mapper'")
+    right = (results.pieces == results.true_pieces) & (results.loops == results.true_loops)
+    assert len(results) == 390 and right.mean() >= 0.93
+    for record in results[results.rows == 70].iloc[::6].itertuples():
+        X = make_cloud(Case(*(getattr(record, field) for field in Case._fields))).X
+        assert Mapper().fit(X).nerve_.betti == (record.pieces, record.loops)
+
+
 def test_many_rows_in_little_memory():
     X = toy.annulus(100_000)
     tracemalloc.start()
@@ -261,6 +270,7 @@ def test_the_ring_survives(X):
         (dict(metric="precomputed", lens="pc1"), 1 - np.eye(4), "needs features"),
         (dict(metric="precomputed", scale="standard"), 1 - np.eye(4), "needs features"),
         ({}, RING * 1e200, "rescale"),
+        ({}, RING * 1e-200, "rescale"),
     ],
 )
 def test_errors_name_the_cause(settings, X, words):
