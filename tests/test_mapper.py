@@ -111,7 +111,9 @@ def test_coil20(data_dir):
 
 
 def test_the_committed_results_can_be_had_again(root):
-    results = pd.read_csv(root / "nbs/study/results/shapes.csv").query("part == 'suite' and method == 'Mapper'")
+    results = pd.read_csv(root / "nbs/study/results/shapes.csv").query(
+        "part == 'suite' and method == 'Mapper'"
+    )
     right = (results.pieces == results.true_pieces) & (results.loops == results.true_loops)
     assert len(results) == 390 and right.mean() >= 0.93
     for record in results[results.rows == 70].iloc[::6].itertuples():
