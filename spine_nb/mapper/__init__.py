@@ -7,6 +7,7 @@ __all__ = ['Mapper', 'check_settings', 'lens_name']
 
 # %% ../../nbs/mapper/00_mapper.ipynb #aa6c7e1c
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Self
 
 import networkx as nx
@@ -33,7 +34,7 @@ from .metric import Cloud, Metric, make_cloud
 from .report import Settings, describe, make_report, report_pieces, supported_edges
 from .simplify import simplify
 from .survey import Survey, draw_sample, survey_cloud
-from .textbook import cluster_rows, cover_lens, in_metric, nerve_of
+from .textbook import cluster_rows, cover_lens, in_metric, nerve_of, slices
 from ..phases.cover import interval_count
 from ..phases.lens import MAX_ROWS
 
@@ -152,8 +153,7 @@ class Mapper(BaseEstimator):
             names = list(getattr(self, "feature_names_in_", []))
             lens = compute_lens("path" if self.lens is None else self.lens, rows, names, cloud, sample, rng)
         survey = survey_cloud(cloud, sample)
-        slice_sizes: list[int] = []
-        draft, covers = _build(self, cloud, lens, survey, slice_sizes, rng)
+        draft, covers = _build(self, cloud, lens, survey, rng)
         n_nodes = len(draft.nerve)
         if self.max_nodes is not None and n_nodes > self.max_nodes:
             fragments = [
@@ -168,9 +168,11 @@ class Mapper(BaseEstimator):
         )
         self.cover_ = covers
         self.intervals_ = np.array(draft.intervals)
-        sampled_slices = sum(size > self.max_cluster_rows for size in slice_sizes)
+        sampled_slices = 0
+        if self.clusterer is not None:
+            sampled_slices = sum(len(inside) > self.max_cluster_rows for _, inside in slices(covers))
         self.report_ = make_report(
-            draft, survey, _settings_used(self, survey), int(sampled_slices), n_nodes - len(draft.nerve)
+            draft, survey, _settings_used(self, survey), sampled_slices, n_nodes - len(draft.nerve)
         )
         return self
 
@@ -264,14 +266,9 @@ def _is_automatic(mapper: Mapper) -> bool:
 
 
 def _build(
-    mapper: Mapper,
-    cloud: Cloud,
-    lens: Array | None,
-    survey: Survey,
-    slice_sizes: list[int],
-    rng: np.random.Generator,
+    mapper: Mapper, cloud: Cloud, lens: Array | None, survey: Survey, rng: np.random.Generator
 ) -> Choice:
-    "The nerve that the settings ask for. The sizes of the slices given to a clusterer are added to `slice_sizes`."
+    "The nerve that the settings ask for."
     if lens is None:
         return closest_to_survey(hop_nerves(cloud.X, survey, mapper.gain), survey)
     n_rows, n_columns = lens.shape
@@ -289,11 +286,9 @@ def _build(
     if mapper.clusterer is None:
         return Choice(draft_nerve(covers, landmark_links(survey).cluster, cloud.X, survey), covers)
     clusterer = in_metric(mapper.clusterer, cloud)
-
-    def cluster(rows: Array) -> Array:
-        slice_sizes.append(len(rows))
-        return cluster_rows(rows, cloud, clusterer, mapper.max_cluster_rows, rng)
-
+    cluster = partial(
+        cluster_rows, cloud=cloud, clusterer=clusterer, max_rows=mapper.max_cluster_rows, rng=rng
+    )
     return Choice(draft_nerve(covers, cluster, cloud.X, survey), covers)
 
 # %% ../../nbs/mapper/00_mapper.ipynb #3873a3f0
