@@ -141,7 +141,11 @@ def run_shapes(
 
     Examples
     --------
-    >>> run_shapes("shapes.csv").groupby("method").nodes.median()  # doctest: +SKIP
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     scores = run_shapes(f"{folder}/shapes.csv", seeds=[], large=[200], coil=False)
+    >>> scores.query("method == 'Mapper'").loops.tolist()
+    [1]
     """
     records = pd.read_csv(output).to_dict("records") if Path(output).exists() else []
     done = {(record["part"], *(record[field] for field in Case._fields)) for record in records}
@@ -150,7 +154,7 @@ def run_shapes(
         for method in METHODS.values():  # so that no timing includes an import or a compilation
             method(make_cloud(Case("ring", 200, 2, 0.06, seed=0)).X)
         for trial in tqdm(waiting, disable=None):
-            records += score(trial)
+            records.extend(score(trial))
             with atomic_write(output) as file:
                 pd.DataFrame(records).to_csv(file, index=False)
     return pd.DataFrame(records)
