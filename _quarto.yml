@@ -71,6 +71,8 @@ website:
           - study/results/04_time.ipynb
           - study/results/05_betti.ipynb
           - study/results/06_adaptive.ipynb
+          - study/results/07_shapes.ipynb
+          - study/results/08_faithful.ipynb
       - section: Mapper
         contents:
           - mapper/00_mapper.ipynb
@@ -138,6 +140,7 @@ website:
       - section: The compiled engine
         contents:
           - fast/01_runtime.ipynb
+          - fast/02_threads.ipynb
           - fast/03_lanes.ipynb
           - fast/04_distance.ipynb
           - fast/05_search.ipynb
@@ -149,6 +152,10 @@ website:
           - fast/11_surgery.ipynb
           - fast/12_prune.ipynb
           - fast/13_screen.ipynb
+          - fast/14_tiles.ipynb
+          - fast/15_index.ipynb
+          - fast/16_balls.ipynb
+          - fast/17_bundles.ipynb
           - fast/20_engine.ipynb
       - section: Tables and the command line
         contents:
