@@ -171,11 +171,9 @@ def _study(parser: ArgumentParser) -> None:
 def _bench(parser: ArgumentParser) -> None:
     _dataset_flags(parser, "default: the paper's 17")
     add = parser.add_argument
-    parts = ["fit", "predict", "threads", "scale", "wide", "startup"]
     add(
         "--parts",
         nargs="+",
-        default=parts,
         metavar="PART",
         help="such as fit, predict or tables (default: all)",
     )

@@ -1,0 +1,204 @@
+"""The compiled engine's machinery: other processors, its cache, its notice, and its threads."""
+
+import ast
+import importlib.util
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import spine_nb
+from spine_nb.core.distance import PlainSearch
+from spine_nb.core.risk import Rows
+from spine_nb.core.skeleton import Skeleton
+from spine_nb.fast import runtime
+from spine_nb.fast.engine import compiled_engine
+from spine_nb.fast.search import ANY, PIECE_COST, CompiledSearch, empty_nearest, search_rows, workspace
+from spine_nb.phases import grow, prune
+
+PACKAGE = Path(spine_nb.__file__).parent
+
+
+def python(code, stderr=subprocess.PIPE, **environment):
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(
+        command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=stderr, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def walk(rng, n_vertices, n_features):
+    "A path that wanders, so that its tiles have small boxes."
+    vertices = rng.normal(size=(n_vertices, n_features)).cumsum(axis=0)
+    return Skeleton(vertices, [(j, j + 1) for j in range(n_vertices - 1)])
+
+
+def share_of_a_full_scan(skeletons, X):
+    "The work that the search counts for these rows, over that of looking at every tile."
+    index = CompiledSearch(skeletons).index
+    hints = np.full((len(X), 1), -1, dtype=np.int32)
+    no_labels = np.zeros(0, dtype=np.int64)
+    cost = search_rows(index, workspace(index, ANY), X, no_labels, 0, len(X), empty_nearest(len(X), 1), hints)
+    n_tiles = len(index.tiles.lines)
+    return cost / (len(X) * n_tiles * (X.shape[1] + PIECE_COST))
+
+
+def test_tiles_are_skipped_where_they_can_be_and_scanned_where_not():
+    rng = np.random.default_rng(0)
+    path = walk(rng, 5000, 4)
+    assert share_of_a_full_scan([path], path.vertices + rng.normal(size=(5000, 4))) < 0.15
+    cloud = Skeleton(rng.normal(size=(2000, 30)), [])
+    assert 1 <= share_of_a_full_scan([cloud], rng.normal(size=(1000, 30))) < 1.02
+
+
+@pytest.mark.parametrize("lift", [0, 5, 1e76])
+@pytest.mark.parametrize("wild", [1, 1e15, 1e40])
+def test_stretch_lift_and_wild_points_are_searched_exactly(lift, wild):
+    rng = np.random.default_rng(0)
+    skeletons = [walk(rng, size, 3) for size in (400, 1, 300)]
+    skeletons[2].vertices[7] *= wild
+    X = skeletons[0].vertices + 3 * rng.normal(size=(400, 3))
+    X[0] *= 1e45
+    weights = np.array([2.0, 1.0, 0.5]), lift * np.array([0.0, 1.0, 2.0])
+    fast = CompiledSearch(skeletons, *weights)
+    plain = PlainSearch(skeletons, *weights)
+    np.testing.assert_allclose(fast.distances(X), plain.distances(X), rtol=1e-9)
+    assert (fast.winners(X) == plain.winners(X)).all()
+    assert (pickle.loads(pickle.dumps(fast)).winners(X) == plain.winners(X)).all()
+
+
+def test_growth_and_pruning_agree_with_plain_where_boxes_are_used():
+    rng = np.random.default_rng(0)
+    skeletons = [walk(rng, 420, 2), walk(rng, 20, 2)]
+    X = skeletons[0].vertices[rng.integers(420, size=700)] + rng.normal(size=(700, 2))
+    y = (rng.random(700) < 0.1).astype(np.int64)
+    fitting = Rows(X[60:], y[60:])
+    held = Rows(X[:60], y[:60])
+    engine = compiled_engine()
+    pairs = [
+        (engine.grow(skeletons, [25, 5], fitting, held), grow.grow(skeletons, [25, 5], fitting, held)),
+        (engine.prune(skeletons, [418, 20], held), prune.prune(skeletons, [418, 20], held)),
+    ]
+    for fast, plain in pairs:
+        for ours, theirs in zip(fast.skeletons, plain.skeletons):
+            assert np.array_equal(ours.edges, theirs.edges) and np.allclose(ours.vertices, theirs.vertices)
+
+
+SEARCH = """
+import hashlib
+import numpy as np
+from spine_nb.core.skeleton import Skeleton
+from spine_nb.fast.search import CompiledSearch
+
+rng = np.random.default_rng(0)
+for n_features in (3, 70):
+    paths = rng.normal(size=(2, 400, n_features)).cumsum(axis=1).round()
+    search = CompiledSearch([Skeleton(path, [(j, j + 1) for j in range(399)]) for path in paths])
+    X = paths[0] + rng.integers(3, size=paths[0].shape)
+    print(hashlib.sha256(b"".join(part.tobytes() for part in (*search.nearest(X), search.winners(X)))).hexdigest())
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_generic_processor_gives_the_same_answers_and_a_terminal_hears_of_compiling_once(tmp_path):
+    def on_a_terminal():
+        screen, terminal = os.openpty()
+        settings = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": "", "NUMBA_CACHE_DIR": str(tmp_path)}
+        answers = python(SEARCH, terminal, **settings).stdout
+        os.write(terminal, b"the end")
+        shown = ""
+        while "the end" not in shown:
+            shown += os.read(screen, 10_000).decode()
+        os.close(terminal)
+        os.close(screen)
+        return answers, shown.count("compiling")
+
+    native = python(SEARCH)
+    assert native.stderr == ""
+    assert on_a_terminal() == (native.stdout, 1)
+    assert on_a_terminal() == (native.stdout, 0)  # from the cache
+
+
+def test_every_module_imports_with_the_compiler_switched_off():
+    modules = ", ".join(f"spine_nb.fast.{path.stem}" for path in (PACKAGE / "fast").glob("[!_]*.py"))
+    python(f"import {modules}", NUMBA_DISABLE_JIT="1")
+
+
+def test_the_digest_changes_with_every_folder_that_it_covers(tmp_path, monkeypatch):
+    monkeypatch.setattr(runtime, "__file__", str(tmp_path / "fast" / "runtime.py"))
+    digests = set()
+    for folder in ("core", "phases", "fast", "baselines"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "module.py").write_text("CONSTANT = 1")
+        digests.add(runtime._digest.__wrapped__(tmp_path / "baselines"))
+    assert len(digests) == 4
+
+
+def test_kernels_use_nothing_from_outside_their_digest():
+    checked = 0
+    for path in PACKAGE.rglob("*.py"):
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        folder = path.parent.relative_to(PACKAGE).parts
+        origin = {}
+        for node in tree.body:
+            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("spine_nb")):
+                name = importlib.util.resolve_name(
+                    "." * node.level + (node.module or ""), ".".join(["spine_nb", *folder])
+                )
+                origin |= {alias.asname or alias.name: name.split(".")[1:2] for alias in node.names}
+        allowed = [[name] for name in (*runtime.FOUNDATIONS, *folder)]
+        for node in tree.body:
+            if isinstance(node, ast.FunctionDef) and "kernel" in " ".join(
+                map(ast.unparse, node.decorator_list)
+            ):
+                checked += 1
+                used = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)} & set(origin)
+                assert all(origin[name] in allowed for name in used), f"{path.name}: {node.name}"
+    assert checked > 50
+
+
+OVERLAP = """
+from concurrent.futures import ThreadPoolExecutor
+
+import faiss  # it brings an OpenBLAS built on OpenMP
+from threadpoolctl import ThreadpoolController
+
+from spine_nb.fast.threads import one_blas_thread, thread_map
+
+libraries = ThreadpoolController().select(user_api="blas").select(threading_layer="openmp").lib_controllers
+if not libraries:
+    print("skip")
+    raise SystemExit
+library = libraries[0]
+limit = lambda *_: library.get_num_threads()
+
+with ThreadPoolExecutor(1) as other:
+    library.set_num_threads(2)
+    other.submit(library.set_num_threads, 3).result()
+    if limit() != 2:
+        print("skip")
+        raise SystemExit
+    first = one_blas_thread()
+    second = one_blas_thread()
+    first.__enter__()
+    other.submit(second.__enter__).result()
+    print(limit(), other.submit(limit).result(), *thread_map(limit, range(2), threads=2))
+    first.__exit__(None, None, None)
+    print(limit(), other.submit(limit).result())
+    other.submit(second.__exit__, None, None, None).result()
+    print(limit(), other.submit(limit).result())
+"""
+
+
+def test_overlapping_callers_each_get_their_own_blas_limit_back():
+    if importlib.util.find_spec("faiss") is None:
+        pytest.skip("faiss, which brings an OpenBLAS built on OpenMP, is not installed")
+    lines = python(OVERLAP, OMP_NUM_THREADS="2").stdout.splitlines()
+    if lines == ["skip"]:
+        pytest.skip("no BLAS here has a limit for each thread")
+    assert lines == ["1 1 1 1", "2 1", "2 3"]
