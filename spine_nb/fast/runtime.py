@@ -23,7 +23,7 @@ from .threads import one_blas_thread, row_blocks, thread_count, thread_map  # no
 
 # %% ../../nbs/fast/01_runtime.ipynb #b287ca3c
 Function = TypeVar("Function", bound=Callable[..., Any])
-FOUNDATIONS = ("fast",)
+FOUNDATIONS = ("core", "phases", "fast")
 EXACT = {"nogil": True, "error_model": "numpy", "fastmath": False, "no_cfunc_wrapper": True}
 
 
