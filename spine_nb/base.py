@@ -28,8 +28,8 @@ from .core.rule import READOUTS, Rule
 from .core.skeleton import Array, Skeleton, moved
 from .core.space import Space, fit_space
 from .explanation import Explanation, explanation, verdicts
-from .fast.runtime import thread_count
 from .fast.search import CompiledSearch
+from .fast.threads import thread_count
 from .phases.lens import lens_values
 from .phases.nerve import Nerve, NerveSettings
 from .record import FitLog, Report, check_guarantees, class_report, lens_places

@@ -16,7 +16,7 @@ from sklearn.utils import assert_all_finite
 
 from .core.skeleton import Array
 from .core.space import Space
-from .fast.runtime import one_blas_thread, row_blocks, thread_map
+from .fast.threads import one_blas_thread, row_blocks, thread_map
 
 if TYPE_CHECKING:
     import dask.array

@@ -23,7 +23,7 @@ from .core.risk import Rows, hold_out
 from .core.rule import READOUTS, Rule
 from .core.skeleton import Array, Skeleton
 from .fast.engine import compiled_engine
-from .fast.runtime import one_blas_thread, row_blocks, thread_count
+from .fast.threads import one_blas_thread, row_blocks, thread_count
 from .phases.engine import PLAIN, Engine
 from .phases.fit import TOUCHING
 from .phases.grow import growth_target, round_size

@@ -18,8 +18,8 @@ from ..core.budget import apportion, resolve_budget
 from ..core.rule import Rule
 from ..core.skeleton import Array, Skeleton
 from ..core.space import fit_space
-from ..fast.runtime import one_blas_thread
 from ..fast.search import CompiledSearch
+from ..fast.threads import one_blas_thread
 
 # %% ../../nbs/baselines/00_base.ipynb #06dff4f6
 def nearest_label(prototypes: Array, labels: Array, X: Array) -> Array:

@@ -14,7 +14,8 @@ from .base import PrototypeClassifier
 from ..core import checks
 from ..core.skeleton import Array
 from ..fast.distance import squared_distances
-from ..fast.runtime import kernel, row_blocks
+from ..fast.runtime import kernel
+from ..fast.threads import row_blocks
 
 # %% ../../nbs/baselines/06_glvq.ipynb #8d12fed7
 HAIR = 1e-4  # how far a prototype may start from its class's mean, in each feature

@@ -17,7 +17,8 @@ from ..core import checks
 from ..core.budget import apportion
 from ..core.skeleton import Array
 from ..fast.lanes import WIDTH, below, load, spread, store, trailing_zeros
-from ..fast.runtime import kernel, row_blocks
+from ..fast.runtime import kernel
+from ..fast.threads import row_blocks
 
 # %% ../../nbs/baselines/05_lvq3.ipynb #7fd1eaa8
 @kernel

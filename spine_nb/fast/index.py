@@ -294,7 +294,7 @@ def _find_middles(tiles: Tiles, middles: Array) -> None:
                 middles[group // WIDTH, axis, side, group % WIDTH] = corners / (2 * n_tiles)
 
 
-def refresh(index: Index, *_: object) -> None:
+def refresh(index: Index) -> None:
     "Bring the index up to date with all of `index.vertices`."
     forget_boxes(index.tiles)
     follow(index, np.arange(len(index.vertices)))

@@ -19,8 +19,6 @@ from numba.core.typing import Context, Signature
 from numba.core.typing.templates import infer_global
 from numba.extending import models, register_model
 
-from .threads import one_blas_thread, row_blocks, thread_count, thread_map  # noqa: F401
-
 # %% ../../nbs/fast/01_runtime.ipynb #b287ca3c
 Function = TypeVar("Function", bound=Callable[..., Any])
 FOUNDATIONS = ("core", "phases", "fast")

@@ -18,7 +18,7 @@ from ..core.distance import Nearest, PlainSearch
 from ..core.skeleton import Array, Skeleton
 from .bundles import Bundle
 from .distance import to_piece
-from .index import HALF_INVERSE, NONE, SQUARED, Index, build_index, refresh, unpack  # noqa: F401
+from .index import HALF_INVERSE, NONE, SQUARED, Index, build_index
 from spine_nb.fast.lanes import (
     WIDTH,
     Lanes,

@@ -31,7 +31,7 @@ from ..classifier import SpineClassifier
 from ..core.budget import resolve_budget
 from ..core.rule import Rule
 from ..core.skeleton import Array
-from ..fast.runtime import one_blas_thread
+from ..fast.threads import one_blas_thread
 from .controls import ABLATIONS, AdaptivePoints
 from .datasets import Dataset
 from .peers import SizedNetwork
