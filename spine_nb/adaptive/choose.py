@@ -84,7 +84,7 @@ class Candidate(NamedTuple):
 
     @property
     def rank(self) -> int:
-        return self.rounds[0].rule.space.metric.shape[1]
+        return self.rounds[0].rule.space.project(self.fits[0].rows.X[:1]).shape[1]
 
     @property
     def losses(self) -> Array:
@@ -190,7 +190,7 @@ def _describe(candidate: Candidate) -> dict[str, Any]:
         "budget": candidate.size,
         "rank": candidate.rank,
         "metric_decay": float(trial.metric_decay),
-        "margin_scale": float(trial.margin_scale),
+        "margin_scale": float(candidate.rounds[0].theta),
         "loss": float(candidate.losses.mean()),
     }
 

@@ -48,8 +48,8 @@ def telling_directions(rule: Rule, rows: Rows, weights: Array, theta: float) -> 
     margins, gradients = row_gradients(rule, Rows(rows.X[some], rows.y[some]))
     lengths = np.linalg.norm(gradients, axis=1) + 1e-12
     gradients *= np.minimum(1, np.quantile(lengths, STEEPEST) / lengths)[:, None]
-    p = expit(theta * margins)
-    G = (gradients.T * (weights[some] * p * (1 - p))) @ gradients
+    phi = expit(theta * margins)
+    G = (gradients.T * (weights[some] * phi * (1 - phi))) @ gradients
     return np.linalg.eigh(G).eigenvectors[:, ::-1]
 
 # %% ../../nbs/adaptive/08_narrow.ipynb #8fdc4e73

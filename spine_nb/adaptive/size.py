@@ -49,7 +49,7 @@ def split_numbers(numbers: int, n_features: int, n_classes: int) -> list[Split]:
         )
     balanced = round(math.sqrt(numbers / VERTICES_A_DIRECTION))
     within_share = int(MOST_FOR_METRIC * numbers / n_features)
-    leaving_room = (numbers - 2 * n_classes) // (n_features + n_classes)  # N >= dr + C(r + 2), solved for r
+    leaving_room = (numbers - 2 * n_classes) // (n_features + n_classes)  # N >= Dk + C(k + 2), solved for k
     widest = max(1, min(n_features, within_share, leaving_room))
     ranks = [balanced, widest] if balanced < widest else [widest]
     return [Split(rank, vertices=(numbers - n_features * rank) // (rank + 2)) for rank in ranks]
