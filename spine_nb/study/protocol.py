@@ -111,12 +111,12 @@ def takes_budget(estimator: BaseEstimator) -> bool:
 # %% ../../nbs/study/03_protocol.ipynb #d887f4a5
 def _rule_numbers(rule: Rule, readout: str, metric: Array | None) -> int:
     total = sum(skeleton.vertices.size for skeleton in rule.skeletons)
-    total += np.count_nonzero(rule.stretch != 1) + np.count_nonzero(rule.lift)
+    total += int(np.count_nonzero(rule.stretch != 1) + np.count_nonzero(rule.lift))
     if readout == "graph":
         total += sum(skeleton.edges.size for skeleton in rule.skeletons)
     if metric is not None:
         total += metric.size
-    return int(total)
+    return total
 
 
 def _tree_numbers(n_leaves: int) -> int:
