@@ -152,7 +152,7 @@ def compare(table: pd.DataFrame, control: str = "SPINE") -> pd.DataFrame:
     >>> from spine_nb.study import compare, paper
     >>> tests = compare(paper.ACCURACY.drop(columns="Full"))
     >>> tests.loc["KMeans", ["wins", "losses", "ties"]].tolist()
-    [13.0, 3.0, 1.0]
+    [13, 3, 1]
     """
     table = _complete(table)
     others = table.columns.drop(control)
