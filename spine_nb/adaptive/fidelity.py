@@ -27,7 +27,7 @@ from ..fast.threads import row_blocks
 class Pull(NamedTuple):
     "The term that `fidelity` adds to the loss."
 
-    strength: float  # fidelity / 2V
+    strength: float  # fidelity / 4V
     plain: Array  # C
     class_parts: Array  # of all the weight
 
@@ -44,7 +44,7 @@ def make_pull(fidelity: float, scaled: Rows, weights: Array, whitening: Whitenin
     has_spread = variance > np.finfo(float).eps * scaled.X.var(axis=0).sum()
     backward = whitening.backward
     plain = np.linalg.cholesky(backward @ backward.T)
-    return Pull(fidelity / (2 * variance) if has_spread else 0.0, plain, class_parts)
+    return Pull(fidelity / (4 * variance) if has_spread else 0.0, plain, class_parts)
 
 # %% ../../nbs/adaptive/05_fidelity.ipynb #5175dd8a
 NEIGHBOURS = 5
