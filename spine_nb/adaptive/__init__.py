@@ -27,11 +27,11 @@ from ..core import checks
 from ..core.budget import Budget
 from ..core.skeleton import Array
 from ..fast.threads import one_blas_thread
-from ..mapper import Mapper
 from ..phases.lens import Lens
 from ..record import FitLog
 
 if TYPE_CHECKING:
+    from spine_nb.mapper import Mapper
     from spine_nb.tables.prepare import Preparation
 
 # %% ../../nbs/adaptive/09_classifier.ipynb #22673120
@@ -194,7 +194,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         prepare: "bool | Preparation" = False,
         class_weight: ClassWeight = None,
         validation_fraction: float = 0.2,
-        mapper: Mapper | None = None,
+        mapper: "Mapper | None" = None,
         fidelity: float = 0.0,
         lens: Lens = "pc1",
         n_intervals: int | None = None,

@@ -36,13 +36,12 @@ from ..fast.anneal import anneal
 from ..fast.screen import screen
 from ..fast.search import OWN_AND_RIVAL, CompiledSearch, search
 from ..fast.threads import thread_count
-from ..mapper import Mapper
-from ..mapper.seed import seed_class
 from ..phases.nerve import Nerve, NerveSettings, cluster_size
 from ..record import FitLog
 
 if TYPE_CHECKING:
     from spine_nb.adaptive import AdaptiveSpineClassifier
+    from spine_nb.mapper import Mapper
 
 # %% ../../nbs/adaptive/07_fit.ipynb #b1472c3c
 FIRST_STEPS = 160  # the first round also has the metric to learn
@@ -248,8 +247,10 @@ class AdaptiveFit:
         skeletons, deleted = screen(skeletons, self.fitting, self.held)
         return Start(self.log("screen", skeletons), nerves, class_rows, deleted, notes=[{} for _ in nerves])
 
-    def seed_by_mapper(self, mapper: Mapper) -> Start:
+    def seed_by_mapper(self, mapper: "Mapper") -> Start:
         "The graphs that `mapper` finds, screened with care for their well-supported loops."
+        from spine_nb.mapper.seed import seed_class  # here, so that loading a model needs no networkx
+
         class_rows = [np.flatnonzero(self.data.y == c) for c in range(len(self.shares))]
         names = self.model._feature_names()
         seeds = []
