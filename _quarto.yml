@@ -73,6 +73,7 @@ website:
           - study/results/06_adaptive.ipynb
           - study/results/07_shapes.ipynb
           - study/results/08_faithful.ipynb
+          - study/results/09_size.ipynb
       - section: Mapper
         contents:
           - mapper/00_mapper.ipynb
