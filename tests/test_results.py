@@ -10,6 +10,7 @@ import pytest
 import spine_nb
 from spine_nb import toy
 from spine_nb.study import accuracy_table, load_dataset, read_results, run_study
+from spine_nb.study.faithful import ALL_ROWS
 from spine_nb.study.journal import KEY
 from spine_nb.study.paper import DATASETS
 from spine_nb.study.protocol import PAPER_METHODS
@@ -42,7 +43,7 @@ def test_all_17_data_sets_load_and_give_the_committed_1nn(results, data_dir):
 
 
 def test_readme_figures(readme, results, root):
-    for method in ("SPINE", "Adaptive"):
+    for method in ("SPINE", "Safeguarded", "Adaptive"):
         means = [
             f"{accuracy_table(results, budget)[method].mean():.4f}" for budget in (0.005, 0.05, "matched")
         ]
@@ -50,6 +51,19 @@ def test_readme_figures(readme, results, root):
     bench = pd.read_csv(root / "nbs/study/results/bench.csv").set_index("what")
     for what in ("fit, summed, one thread (s)", "predict, summed, one thread (s)"):
         assert f"{bench.ratio[what]:.2f} times" in readme
+
+
+def test_readme_figures_on_size_and_shape(readme, root):
+    folder = root / "nbs/study/results"
+    size = read_results(folder / "size.csv.xz")
+    extra = size[~size.dataset.isin(DATASETS.index)]
+    means = extra.pivot_table("accuracy", "dataset", "method").mean()
+    assert f"averages {means['Auto']:.3f} on 13" in readme and f"forest gets {means['Forest']:.3f}" in readme
+    clouds = pd.read_csv(folder / "shapes.csv").query("part == 'suite' and method == 'Mapper'")
+    right = (clouds.pieces == clouds.true_pieces) & (clouds.loops == clouds.true_loops)
+    assert f"{100 * right.mean():.1f} % of {len(clouds)} clouds" in readme
+    coil = pd.read_csv(folder / "faithful.csv").query("dataset == 'coil20' and method == 'Faithful'")
+    assert coil.one_loop_final[coil.fold == ALL_ROWS].item() == 20 and "all of COIL-20's 20" in readme
 
 
 def test_readme_examples(readme, cli):
@@ -67,7 +81,7 @@ def test_readme_examples(readme, cli):
 
 
 def test_readme_links(readme, root):
-    assert all((root / target).exists() for target in re.findall(r"\]\(([^)]+)\)", readme))
+    assert all((root / target).exists() for target in re.findall(r"\]\((?!https:)([^)]+)\)", readme))
 
 
 def test_the_reference_shows_every_parameter(root):
