@@ -11,14 +11,16 @@ import zipfile
 from collections.abc import Mapping
 from importlib import import_module
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from sklearn.base import BaseEstimator
 
-from .base import SkeletonClassifier
 from .core.files import PathLike, atomic_write
 from .core.skeleton import Array, Skeleton
+
+if TYPE_CHECKING:
+    from spine_nb.base import SkeletonClassifier
 
 # %% ../nbs/api/04_saving.ipynb #25c7179f
 FORMAT = "spine-nb model"
@@ -37,7 +39,7 @@ def _stacked(stage: str, skeletons: list[Skeleton]) -> dict[str, Array]:
     }
 
 
-def _rule_arrays(model: SkeletonClassifier) -> dict[str, Array]:
+def _rule_arrays(model: "SkeletonClassifier") -> dict[str, Array]:
     "What a prediction needs."
     rule = model.rule_
     arrays = {"centre": rule.space.centre, "spread": rule.space.spread}
@@ -50,7 +52,7 @@ def _rule_arrays(model: SkeletonClassifier) -> dict[str, Array]:
     return arrays | _stacked("rule", rule.skeletons)
 
 
-def _history_arrays(model: SkeletonClassifier) -> dict[str, Array]:
+def _history_arrays(model: "SkeletonClassifier") -> dict[str, Array]:
     "What the plots of the phases and of Mapper's steps need."
     members = [rows for nerve in model.history_["nerve"] for rows in nerve.members or ()]
     arrays = {
@@ -98,7 +100,7 @@ def _plain_parameters(parameters: dict[str, object]) -> dict[str, Any]:
     return {name: _plain(value) for name, value in parameters.items()}
 
 
-def _description(model: SkeletonClassifier, compact: bool) -> dict[str, Any]:
+def _description(model: "SkeletonClassifier", compact: bool) -> dict[str, Any]:
     if model.classes_.dtype.kind not in LABEL_KINDS:
         raise ValueError(f"labels of type {model.classes_.dtype} cannot be saved; use text or numbers")
     parameters = model.get_params(deep=False)
@@ -121,7 +123,7 @@ def _description(model: SkeletonClassifier, compact: bool) -> dict[str, Any]:
     }
 
 # %% ../nbs/api/04_saving.ipynb #8844921e
-def save(model: SkeletonClassifier, path: PathLike, compact: bool = False) -> None:
+def save(model: "SkeletonClassifier", path: PathLike, compact: bool = False) -> None:
     "Write a fitted classifier. The file at `path` is replaced only once the new one is whole."
     compact = compact or not model.history_  # a model from a compact file has no more to give
     text = json.dumps(_description(model, compact), indent=1).encode()
