@@ -23,6 +23,7 @@ from .core.risk import Rows, hold_out
 from .core.rule import READOUTS, Rule
 from .core.skeleton import Array, Skeleton
 from .fast.engine import compiled_engine
+from .fast.surgery import compact
 from .fast.threads import one_blas_thread, row_blocks, thread_count
 from .phases.engine import PLAIN, Engine
 from .phases.fit import TOUCHING
@@ -416,13 +417,6 @@ def _warn_of_ruin(guard: Safeguard, skeletons: list[Skeleton], Z: Array, classes
         )
 
 # %% ../nbs/api/02_classifier.ipynb #46b9fa0b
-def _without(skeleton: Skeleton, gone: Array) -> Skeleton:
-    "The skeleton without the vertices marked in `gone`, and without their edges."
-    new_number = np.cumsum(~gone) - 1
-    edges = skeleton.edges[~gone[skeleton.edges].any(axis=1)]
-    return Skeleton(skeleton.vertices[~gone], new_number[edges])
-
-
 def _unflattered(skeletons: list[Skeleton], held: Rows, steered: Array, search: type[PlainSearch]) -> Array:
     "The held-out rows' distances, as if those that `steered` growth had not placed vertices of their own."
     distances = search(skeletons).distances(held.X)
@@ -432,6 +426,7 @@ def _unflattered(skeletons: list[Skeleton], held: Rows, steered: Array, search: 
         theirs = np.zeros(len(points), dtype=bool)
         theirs[search([points]).nearest(held.X[rows]).object] = True
         if not theirs.all():
-            rest = _without(skeletons[c], theirs)
+            untouched = ~theirs[skeletons[c].edges].any(axis=1)
+            rest = compact(skeletons[c].vertices, skeletons[c].edges[untouched], alive=~theirs)
             distances[rows, c] = search([rest]).distances(held.X[rows]).ravel()
     return distances
