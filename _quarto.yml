@@ -157,6 +157,7 @@ website:
           - fast/15_index.ipynb
           - fast/16_balls.ipynb
           - fast/17_bundles.ipynb
+          - fast/18_memory.ipynb
           - fast/20_engine.ipynb
       - section: Tables and the command line
         contents:

@@ -289,6 +289,12 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
     def _search_kind(self) -> type[PlainSearch]:
         return PlainSearch if numba.config.DISABLE_JIT else CompiledSearch
 
+    def _is_plainly_valid(self, X: object) -> bool:
+        "Would scikit-learn's check pass `X` as it is? That check takes longer than predicting a few rows."
+        if type(X) is not np.ndarray or hasattr(self, "feature_names_in_"):
+            return False
+        return X.dtype.kind == "f" and X.shape[1:] == (self.n_features_in_,) and len(X) > 0
+
     def _answer(self, X: Any, method: str, answer: Callable[[PlainSearch, Array], Array]) -> Any:
         "`answer` for all rows of `X`, on behalf of the public `method`."
         check_is_fitted(self)
@@ -305,10 +311,10 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
                 )
             as_asked = copy.copy(self)  # a later fit replaces this model's attributes, but not the copy's
             return lazily(X, getattr(as_asked, method), from_scaled(np.zeros((1, len(space.centre)))))
-        if self.preparation_ is None:
-            X = validate_data(self, X, reset=False, dtype="numeric", ensure_all_finite=False)
-        else:
+        if self.preparation_ is not None:
             X = self.preparation_.transform(X)
+        elif not self._is_plainly_valid(X):
+            X = validate_data(self, X, reset=False, dtype="numeric", ensure_all_finite=False)
         result, far = in_blocks(X, space, from_scaled, thread_count(self.n_jobs), type(self).__name__)
         if self.scale is not None and far.any():
             warn_of_far_columns(far, len(X), self.feature_names_)

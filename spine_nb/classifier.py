@@ -328,8 +328,9 @@ def _fit(model: SpineClassifier, X: Array, y: Array, classes: Array, log: FitLog
     _warn_of_ruin(guard, skeletons, Z, classes)
 
     rule = Rule(space, skeletons, stretch=np.ones(len(classes)), lift=np.zeros(len(classes)))
+    theirs = _their_vertices(rule.measured("vertices"), Rows(held.X[steered], held.y[steered]), engine.search)
     for readout in READOUTS:
-        distances = _unflattered(rule.measured(readout), held, steered, engine.search)
+        distances = _unflattered(rule.measured(readout), held, steered, theirs, engine.search)
         rule.sharpness[readout] = calibrate(distances, held.y)
     counted = dict(share=shares, deleted_edges=deleted, fallbacks=fallbacks, forced_removals=forced)
     model._finish(rule, classes, log, nerves, class_rows, len(y), notes, **counted)
@@ -416,17 +417,33 @@ def _warn_of_ruin(guard: Safeguard, skeletons: list[Skeleton], Z: Array, classes
             stacklevel=4,
         )
 
-# %% ../nbs/api/02_classifier.ipynb #46b9fa0b
-def _unflattered(skeletons: list[Skeleton], held: Rows, steered: Array, search: type[PlainSearch]) -> Array:
-    "The held-out rows' distances, as if those that `steered` growth had not placed vertices of their own."
+# %% ../nbs/api/02_classifier.ipynb #4f4ee5cf
+def _their_vertices(points: list[Skeleton], rows: Rows, search: type[PlainSearch]) -> list[Array]:
+    "For each class, a mask of the vertices that are the nearest to one of its `rows`."
+    masks = [np.zeros(len(skeleton), dtype=bool) for skeleton in points]
+    if len(rows.y):
+        nearest = search(points).nearest(rows.X).object
+        for c, mask in enumerate(masks):
+            mask[nearest[rows.y == c, c]] = True
+    return masks
+
+
+def _without(skeleton: Skeleton, unwanted: Array) -> Skeleton:
+    "The skeleton without the vertices marked `unwanted` and their edges, unless that would leave nothing."
+    if unwanted.all():
+        return skeleton
+    untouched = ~unwanted[skeleton.edges].any(axis=1)
+    return compact(skeleton.vertices, skeleton.edges[untouched], alive=~unwanted)
+
+
+def _unflattered(
+    skeletons: list[Skeleton], held: Rows, steered: Array, theirs: list[Array], search: type[PlainSearch]
+) -> Array:
+    "The held-out rows' distances, as if those that `steered` growth had not placed the vertices `theirs`."
     distances = search(skeletons).distances(held.X)
-    for c in np.unique(held.y[steered]):
-        rows = steered & (held.y == c)
-        points = Skeleton(skeletons[c].vertices, np.empty((0, 2)))
-        theirs = np.zeros(len(points), dtype=bool)
-        theirs[search([points]).nearest(held.X[rows]).object] = True
-        if not theirs.all():
-            untouched = ~theirs[skeletons[c].edges].any(axis=1)
-            rest = compact(skeletons[c].vertices, skeletons[c].edges[untouched], alive=~theirs)
-            distances[rows, c] = search([rest]).distances(held.X[rows]).ravel()
+    if steered.any():
+        rests = [_without(skeleton, mask) for skeleton, mask in zip(skeletons, theirs)]
+        to_rests = search(rests).distances(held.X[steered])
+        own = held.y[steered]
+        distances[steered, own] = to_rests[np.arange(len(own)), own]
     return distances

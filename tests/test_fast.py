@@ -12,12 +12,14 @@ import numpy as np
 import pytest
 
 import spine_nb
+from spine_nb import SpineClassifier, toy
 from spine_nb.core.distance import PlainSearch
 from spine_nb.core.risk import Rows
-from spine_nb.core.skeleton import Skeleton
-from spine_nb.fast import runtime
+from spine_nb.core.skeleton import Skeleton, random_skeleton
+from spine_nb.fast import fit, runtime
 from spine_nb.fast.engine import compiled_engine
-from spine_nb.fast.search import ANY, PIECE_COST, CompiledSearch, empty_nearest, search_rows, workspace
+from spine_nb.fast.memory import recall_rows
+from spine_nb.fast.search import ANY, PIECE_COST, CompiledSearch, answer, new_query
 from spine_nb.phases import grow, prune
 
 PACKAGE = Path(spine_nb.__file__).parent
@@ -41,9 +43,7 @@ def walk(rng, n_vertices, n_features):
 def share_of_a_full_scan(skeletons, X):
     "The work that the search counts for these rows, over that of looking at every tile."
     index = CompiledSearch(skeletons).index
-    hints = np.full((len(X), 1), -1, dtype=np.int32)
-    no_labels = np.zeros(0, dtype=np.int64)
-    cost = search_rows(index, workspace(index, ANY), X, no_labels, 0, len(X), empty_nearest(len(X), 1), hints)
+    _, cost = answer(index, new_query(index, X, ANY, None), ANY, threads=1)
     n_tiles = len(index.tiles.lines)
     return cost / (len(X) * n_tiles * (X.shape[1] + PIECE_COST))
 
@@ -54,6 +54,40 @@ def test_tiles_are_skipped_where_they_can_be_and_scanned_where_not():
     assert share_of_a_full_scan([path], path.vertices + rng.normal(size=(5000, 4))) < 0.15
     cloud = Skeleton(rng.normal(size=(2000, 30)), [])
     assert 1 <= share_of_a_full_scan([cloud], rng.normal(size=(1000, 30))) < 1.02
+
+
+@pytest.mark.parametrize(("rate", "remembered"), [(0.01, 8), (5.0, 2)], ids=["kept", "given up"])
+@pytest.mark.parametrize("n_features", [20, 80], ids=["boxes", "no boxes"])
+def test_remembering_the_tiles_never_changes_a_fit(monkeypatch, n_features, rate, remembered):
+    rng = np.random.default_rng(0)
+    skeletons = [random_skeleton(rng, 250, n_features) for _ in range(3)]
+    rows = Rows(rng.normal(size=(1000, n_features)), rng.integers(3, size=1000))
+    recalled = []
+
+    def counted(memory, index, work, query, numbers, start, found):
+        recalled.extend(numbers)
+        return recall_rows(memory, index, work, query, numbers, start, found)
+
+    def fitted(threads):
+        moved = fit.fit_margin(skeletons, rows, 8, np.random.default_rng(1), rate, threads=threads)
+        return np.vstack([skeleton.vertices for skeleton in moved])
+
+    monkeypatch.setattr(fit, "recall_rows", counted)
+    by_memory = fitted(threads=1)
+    assert len(recalled) == remembered * 1000  # epochs times rows
+    assert np.array_equal(fitted(threads=2), by_memory)
+    recalled.clear()
+    monkeypatch.setattr(fit, "MOST_REMEMBERED", 0)
+    assert np.array_equal(fitted(threads=1), by_memory) and not recalled
+
+
+def test_sharing_out_even_the_smallest_work_never_changes_a_model(monkeypatch):
+    X, y = toy.spirals(3000)
+    alone = SpineClassifier(500, random_state=0).fit(X, y)
+    for module in ("nerve", "anneal", "search", "fit"):
+        monkeypatch.setattr(f"spine_nb.fast.{module}.threads_worth", lambda cost, threads, *least: threads)
+    shared = SpineClassifier(500, engine=compiled_engine(threads=3), random_state=0).fit(X, y)
+    assert np.array_equal(shared.prototypes_, alone.prototypes_)
 
 
 @pytest.mark.parametrize("lift", [0, 5, 1e76])

@@ -8,7 +8,7 @@ __all__ = ['DEFAULT_SHARPNESS', 'LOG_SHARPNESS_RANGE', 'leads', 'probabilities',
 # %% ../../nbs/core/06_confidence.ipynb #572c0de5
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import logsumexp, softmax
+from scipy.special import softmax
 
 from .skeleton import Array
 
@@ -81,10 +81,14 @@ def calibrate(distances: Array, y: Array, weights: Array | None = None) -> float
     best_other = np.where(is_own, -np.inf, scores).max(axis=1)
     doubt = 1 / (len(y) + 2)
     target = (1 - doubt) * scores[is_own] + doubt * best_other
+    n_winners = (scores == 0).sum(axis=1)
+    trailing = np.where(scores == 0, -np.inf, scores)
 
     def loss(log_sharpness: float) -> float:
         sharpness = np.exp(log_sharpness)
-        return np.average(logsumexp(sharpness * scores, axis=1) - sharpness * target, weights=weights)
+        others = np.exp(sharpness * trailing).sum(axis=1)
+        log_sum = np.log1p(others / n_winners) + np.log(n_winners)
+        return np.average(log_sum - sharpness * target, weights=weights)
 
     best = minimize_scalar(loss, bounds=LOG_SHARPNESS_RANGE, method="bounded", options={"xatol": 1e-3})
     return float(np.exp(best.x))

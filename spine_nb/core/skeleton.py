@@ -61,6 +61,8 @@ class Skeleton:
     @property
     def betti(self) -> tuple[int, int]:
         "The number of connected pieces, and of independent loops."
+        if len(self.edges) == 0:
+            return len(self), 0
         pieces, _ = connected_components(adjacency(self), directed=False)
         loops = len(self.edges) - len(self.vertices) + pieces
         return int(pieces), int(loops)
@@ -88,11 +90,14 @@ def adjacency(skeleton: Skeleton) -> csr_matrix:
 def _check(vertices: Array, edges: Array) -> None:
     if vertices.ndim != 2 or vertices.size == 0 or not np.isfinite(vertices).all():
         raise ValueError("a skeleton needs at least one vertex, as a finite row of a 2-D array")
-    if edges.size and (edges.min() < 0 or edges.max() >= len(vertices)):
+    if edges.size == 0:
+        return
+    if edges.min() < 0 or edges.max() >= len(vertices):
         raise ValueError(f"an edge points outside the {len(vertices)} vertices")
     u, v = edges.T
     codes = np.minimum(u, v) * len(vertices) + np.maximum(u, v)  # one number an edge, whichever way it runs
-    repeated = np.diff(np.sort(codes)) == 0
+    codes.sort()
+    repeated = codes[1:] == codes[:-1]
     if (u == v).any() or repeated.any():
         raise ValueError("an edge joins a vertex to itself or is listed twice")
 

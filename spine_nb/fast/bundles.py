@@ -7,6 +7,7 @@ __all__ = ['Bundle']
 
 # %% ../../nbs/fast/17_bundles.ipynb #8d09b4ee
 import struct
+from array import array as word_array
 from dataclasses import dataclass, fields
 from functools import cache
 from typing import NamedTuple, dataclass_transform
@@ -76,17 +77,19 @@ class Bundle:
     and then only kernels see the change.
     """
 
+    _numba_type_: _BundleType
+    _address: int  # of its table
+
     def __init_subclass__(cls) -> None:
-        dataclass(cls, eq=False, repr=False)
+        dataclass(cls, eq=False, repr=False, frozen=True)
 
     def __post_init__(self) -> None:
         words: list[int] = []
         descriptions: list[_Description] = []
-        for name, value in vars(self).items():
+        for value in vars(self).values():
             if isinstance(value, np.ndarray):
-                if not value.flags.c_contiguous:
-                    raise ValueError(f"{name} must be contiguous")
-                words += address_of(value), *value.shape
+                words.append(address_of(value))
+                words += value.shape
                 descriptions.append((value.dtype, value.ndim))
             elif isinstance(value, Bundle):
                 words.append(value._address)
@@ -97,14 +100,10 @@ class Bundle:
             else:
                 words.append(value)
                 descriptions.append(int)
-        self._numba_type_: _BundleType = _bundle_type(tuple(vars(self)), tuple(descriptions))
-        self._table = np.array(words, dtype=np.int64)
-        self._address: int = address_of(self._table)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        if name in self.__dict__:
-            raise AttributeError(f"kernels would not see a new {name}; write into the old one")
-        self.__dict__[name] = value
+        kind = _bundle_type(tuple(vars(self)), tuple(descriptions))
+        table = word_array("q", words)
+        address, _ = table.buffer_info()
+        vars(self).update(_numba_type_=kind, _table=table, _address=address)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         "A copy has addresses of its own, so it makes a new table."

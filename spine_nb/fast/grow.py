@@ -20,12 +20,14 @@ from spine_nb.fast.balls import (
     object_balls,
     object_reach,
     point_balls,
+    prefetch_ball,
     set_ball,
     set_reach,
 )
 from .bundles import Bundle
-from .distance import squared_to_vertex, to_segment, to_vertex
-from .index import NONE, build_index
+from .distance import squared_to_vertex, to_segment, to_segment_within, to_vertex
+from .index import NONE, Index, build_index
+from .lanes import AHEAD, prefetch
 from .runtime import inner_kernel, lean_kernel, subkernel
 from .search import class_distances, search
 from .threads import NUMBERS_A_CALL, row_blocks
@@ -63,6 +65,14 @@ def _tally(growing: _Growing, i: int, sign: int) -> None:
     elif distance >= growing.radius[i]:
         growing.blame[k] += sign
         growing.n_errors += sign
+
+
+@subkernel
+def _prefetch_row(growing: _Growing, i: int) -> None:
+    "Get ready to measure row `i`."
+    prefetch(growing.X, i)
+    prefetch(growing.distance, i)
+    prefetch(growing.nearest, i)
 
 
 @inner_kernel
@@ -105,7 +115,9 @@ def _place_vertex(growing: _Growing, w: int, its_rows: Array) -> None:
     n_held = len(growing.radius)
     fallback = growing.n_errors == 0
     count = 0
-    for i in its_rows:
+    for n in range(len(its_rows)):
+        _prefetch_row(growing, its_rows[min(n + AHEAD, len(its_rows) - 1)])
+        i = its_rows[n]
         is_error = i < n_held and growing.distance[i] >= growing.radius[i]
         if is_error or (fallback and i >= n_held):
             count += 1
@@ -137,10 +149,11 @@ def _search_afresh(growing: _Growing, objects: Balls, i: int, u: int, v: int, w:
                 vertex = k
                 squared = value
         else:
-            value = to_segment(X, i, vertices, growing.ends[k, 0], growing.ends[k, 1])
+            value = to_segment_within(X, i, vertices, growing.ends[k, 0], growing.ends[k, 1], radius)
             if value < inside or (value == inside and k < segment):
                 segment = k
                 inside = value
+                radius = min(radius, inside)
     return (segment, inside) if inside < math.sqrt(squared) else (vertex, math.sqrt(squared))
 
 
@@ -150,10 +163,13 @@ def _offer(growing: _Growing, rows: Balls, k: int) -> None:
     vertices = growing.vertices
     u, v = growing.ends[k, 0], growing.ends[k, 1]
     count = all_meeting(rows, vertices, u, v, object_reach(vertices, u, v))
-    for i in rows.met[:count]:
-        distance = (
-            to_vertex(growing.X, i, vertices, u) if u == v else to_segment(growing.X, i, vertices, u, v)
-        )
+    for n in range(count):
+        _prefetch_row(growing, rows.met[min(n + AHEAD, count - 1)])
+        i = rows.met[n]
+        if u == v:
+            distance = to_vertex(growing.X, i, vertices, u)
+        else:
+            distance = to_segment_within(growing.X, i, vertices, u, v, growing.distance[i])
         if distance < growing.distance[i] or (distance == growing.distance[i] and k < growing.nearest[i]):
             _reassign(growing, rows, i, k, distance)
 
@@ -183,7 +199,10 @@ def _add_vertices(growing: _Growing, rows: Balls, objects: Balls, first: int, la
             set_ball(objects, k, vertices, ends[k, 0], w, object_reach(vertices, ends[k, 0], w))
 
         if bisect:
-            for i in its_rows:
+            for n in range(count):
+                _prefetch_row(growing, its_rows[min(n + AHEAD, count - 1)])
+                i = its_rows[n]
+                prefetch_ball(rows, i)
                 nearest, distance = _search_afresh(growing, objects, i, u, v, w)
                 _reassign(growing, rows, i, nearest, distance)
         for n in range(n_new):
@@ -194,11 +213,10 @@ def _add_vertices(growing: _Growing, rows: Balls, objects: Balls, first: int, la
 FEWEST_BETWEEN_SORTS = 500  # vertices
 
 
-def _begin(skeleton: Skeleton, count: int, X: Array, radius: Array, threads: int) -> _Growing:
-    "The tallies of `skeleton`, with room for `count` more vertices."
-    m = len(skeleton)
-    index = build_index([skeleton])
-    vertices = np.concatenate([skeleton.vertices, np.zeros((count, X.shape[1]))])
+def _begin(index: Index, count: int, X: Array, radius: Array, threads: int) -> _Growing:
+    "The tallies of the one skeleton in `index`, with room for `count` more vertices."
+    m = len(index.vertices)
+    vertices = np.concatenate([index.vertices, np.zeros((count, X.shape[1]))])
     unborn = np.full((count, 2), NONE)
     ends = np.concatenate([index.ends[:m], unborn, index.ends[m:], unborn])
     found = search(index, X, threads=threads)
@@ -242,12 +260,17 @@ def grow(skeletons: list[Skeleton], counts: list[int], fitting: Rows, held: Rows
     skeletons = list(skeletons)
     fallbacks = np.zeros(len(skeletons), dtype=int)
     steered = np.zeros(len(held.y), dtype=bool)
-    distances = class_distances(held.X, skeletons, threads)
+    indexes = [build_index([skeleton]) for skeleton in skeletons]
+    distances = np.full((len(held.y), len(skeletons)), np.inf)
+    for c, index in enumerate(indexes):
+        meet_it_ungrown = held.y < c if counts[c] else held.y != c
+        distances[meet_it_ungrown, c] = search(index, held.X[meet_it_ungrown], threads=threads).distance[:, 0]
+
     for c in np.flatnonzero(counts).tolist():
         own = held.y == c
         X = np.concatenate([held.X[own], fitting.X[fitting.y == c]], dtype=np.float64)
         radius = stakes(distances[own], held.y[own], c)[0]
-        growing = _begin(skeletons[c], int(counts[c]), np.ascontiguousarray(X), radius, threads)
+        growing = _begin(indexes[c], int(counts[c]), np.ascontiguousarray(X), radius, threads)
         fallbacks[c] = _grow_class(growing, len(skeletons[c]))
         skeletons[c] = Skeleton(growing.vertices, growing.ends[len(growing.vertices) :])
         steered[own] = growing.steered

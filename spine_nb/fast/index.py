@@ -259,17 +259,19 @@ def _measure_pieces(index: Index, tile: int) -> None:
         line = load(lines, (tile * lines.shape[1] + f) * WIDTH)
         along = line - pick(index.partner, tile * WIDTH, line)
         squares = squares + along * along
+        # Writing here stops the compiler from taking `pick` apart, lane by lane.
+        store(index.lengths, (2 * tile + SQUARED) * WIDTH, squares)
     length2 = squares * spread(0.25)  # the lines hold -2 w
     store(index.lengths, (2 * tile + SQUARED) * WIDTH, length2)
     store(index.lengths, (2 * tile + HALF_INVERSE) * WIDTH, spread(0.5) / max(length2, spread(SHORTEST)))
 
 
 @lean_kernel
-def follow(index: Index, moved: Array) -> None:
-    "Bring the index up to date with the vertices numbered in `moved`."
+def follow(index: Index, moved: Array, boxed: bool) -> None:
+    "Bring the index up to date with the vertices in `moved`. Unless `boxed`, the boxes must await a `refresh`."
     for vertex in moved:
         for k in range(index.first_place[vertex], index.first_place[vertex + 1]):
-            place_point(index.tiles, index.places[k], index.vertices, vertex, vertex)
+            place_point(index.tiles, index.places[k], index.vertices, vertex, vertex, boxed)
             index.stale[index.places[k] // WIDTH] = True
     for vertex in moved:
         for k in range(index.first_place[vertex], index.first_place[vertex + 1]):
@@ -277,7 +279,8 @@ def follow(index: Index, moved: Array) -> None:
             if index.stale[tile]:
                 index.stale[tile] = False
                 _measure_pieces(index, tile)
-                publish_box(index.tiles, tile)
+                if boxed:
+                    publish_box(index.tiles, tile)
 
 
 @lean_kernel
@@ -297,6 +300,6 @@ def _find_middles(tiles: Tiles, middles: Array) -> None:
 def refresh(index: Index) -> None:
     "Bring the index up to date with all of `index.vertices`."
     forget_boxes(index.tiles)
-    follow(index, np.arange(len(index.vertices)))
+    follow(index, np.arange(len(index.vertices)), boxed=True)
     if index.tiles.frame.n_axes:
         _find_middles(index.tiles, index.group_middles)

@@ -12,7 +12,7 @@ from ..core.skeleton import Array, Skeleton
 from .density import hdbscan_labels
 from .index import build_index
 from .search import search
-from .threads import thread_map
+from .threads import WORTH_A_POOL, thread_map, threads_worth
 from ..phases.nerve import Cluster, Nerve, NerveSettings, cluster_slice, cover_class, join_slices
 
 # %% ../../nbs/fast/07_nerve.ipynb #a755d3d1
@@ -29,4 +29,6 @@ def build_nerve(X: Array, settings: NerveSettings, rng: np.random.Generator, thr
     def clusters_of(k: int) -> list[Cluster]:
         return cluster_slice(X[cover.rows[k]], settings, streams[k], hdbscan_labels, nearest_rows)
 
+    n_pairs = sum(len(rows) ** 2 for rows in cover.rows)  # HDBSCAN measures every pair of rows in a slice
+    threads = threads_worth(n_pairs * X.shape[1], threads, WORTH_A_POOL)
     return join_slices(X, cover, thread_map(clusters_of, range(len(cover.rows)), threads))

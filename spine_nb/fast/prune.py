@@ -28,7 +28,7 @@ from spine_nb.fast.balls import (
     set_reach,
 )
 from .bundles import Bundle
-from .distance import to_segment, to_vertex
+from .distance import to_segment_within, to_vertex
 from .index import NONE
 from .runtime import inner_kernel, lean_kernel, subkernel
 from .search import class_distances
@@ -88,8 +88,12 @@ def _vote(
         near = span_balls.met[: all_meeting(span_balls, ballot.X, i, i, radius * radius)]
         n_entering = 0  # the shortcuts inside the ball are gathered at the front of `near`
         for span in near:
+            if captured and a == NONE and b == NONE:  # no one removal could release the row
+                break
+            if captured and span < m and span != a and span != b:  # nor would the removal of this vertex
+                continue
             u, v = ballot.spans[span, 0], ballot.spans[span, 1]
-            if to_segment(ballot.X, i, ballot.vertices, u, v) >= radius:
+            if to_segment_within(ballot.X, i, ballot.vertices, u, v, radius) >= radius:
                 continue
             if span < m:
                 near[n_entering] = span
@@ -193,7 +197,10 @@ def _list_reached(ballot: _Ballot, row_balls: Balls, recount: _Recount, count: i
     vertices = ballot.vertices
     n_met = all_meeting(row_balls, vertices, u, v, object_reach(vertices, u, v))
     for i in row_balls.met[:n_met]:
-        if not recount.listed[i] and (u == v or to_segment(ballot.X, i, vertices, u, v) < ballot.radius[i]):
+        if recount.listed[i]:
+            continue
+        radius = ballot.radius[i]
+        if u == v or to_segment_within(ballot.X, i, vertices, u, v, radius) < radius:
             recount.listed[i] = True
             recount.rows[count] = i
             count += 1

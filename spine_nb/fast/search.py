@@ -4,13 +4,15 @@
 
 # %% auto #0
 __all__ = ['EACH', 'ANY', 'OWN_AND_RIVAL', 'OWN', 'RIVAL', 'BLOCK', 'ABREAST', 'ROUNDING', 'INNER_RING', 'PIECE_COST',
-           'ALONE_COST', 'AXIS_COST', 'GROUP_COST', 'CREDIT', 'ROWS_A_JOB', 'Workspace', 'count_slots', 'workspace',
-           'search_rows', 'empty_nearest', 'search', 'class_distances', 'CompiledSearch']
+           'ALONE_COST', 'AXIS_COST', 'GROUP_COST', 'CREDIT', 'ROWS_A_JOB', 'piece_floors', 'Workspace', 'count_slots',
+           'workspace', 'find_bar', 'note', 'settle', 'append_lanes', 'tile_cost', 'Query', 'begin_block',
+           'search_rows', 'empty_nearest', 'new_query', 'answer', 'search', 'class_distances', 'CompiledSearch']
 
 # %% ../../nbs/fast/05_search.ipynb #0967d37e
 import math
 import threading
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,12 +29,13 @@ from spine_nb.fast.lanes import (
     load,
     lowest,
     pick,
+    prefetch,
     spread,
     store,
     trailing_zeros,
 )
 from .runtime import inner_kernel, lean_kernel, subkernel
-from .threads import row_blocks, thread_map
+from .threads import WORTH_A_POOL, row_blocks, thread_map, threads_worth
 from spine_nb.fast.tiles import (
     EVERYTHING,
     NEVER,
@@ -47,7 +50,7 @@ from spine_nb.fast.tiles import (
 
 # %% ../../nbs/fast/05_search.ipynb #315d6591
 @subkernel
-def _floors(index: Index, tile: int, to_corners: Lanes) -> Lanes:
+def piece_floors(index: Index, tile: int, to_corners: Lanes) -> Lanes:
     "From the `products` of a tile, d^2 - |x|^2 for each of its pieces, less the tile's slack."
     length2 = load(index.lengths, (2 * tile + SQUARED) * WIDTH)
     half_inverse = load(index.lengths, (2 * tile + HALF_INVERSE) * WIDTH)
@@ -62,7 +65,9 @@ BLOCK = 64  # rows that are screened before their candidates are measured
 ABREAST = 4  # rows that the full scan takes at once
 ROUNDING = 1e-12  # a generous allowance for that of float64
 
-_ROW = np.dtype([("norm2", "f8"), ("slack", "f8"), ("label", "i8"), ("bar", "f4")], align=True)
+_ROW = np.dtype(
+    [("number", "i8"), ("norm2", "f8"), ("slack", "f8"), ("label", "i8"), ("bar", "f4")], align=True
+)
 _CANDIDATE = np.dtype(
     [("row", "i4"), ("slot", "i4"), ("tile", "i4"), ("lanes", "i4"), ("floor", "f8")], align=True
 )
@@ -78,6 +83,7 @@ class Workspace(Bundle):
     raw: Array  # per row and slot: the winner's distance before its stretch and lift
     candidates: Array  # room for a _CANDIDATE for each row and tile
     n_candidates: int
+    still_in: Array  # room for a list of candidates
     gaps: Array  # per group: its box's squared distance from the present row
     to_middles: Array  # per group: likewise, its middle's
     shadow: Array  # the present row along the frame's axes
@@ -114,18 +120,19 @@ def _workspace(thread: int, n_features: int, n_tiles: int, slots: int, n_slots: 
         raw=np.empty((BLOCK, n_slots)),
         candidates=np.empty(BLOCK * n_tiles, dtype=_CANDIDATE),
         n_candidates=0,
+        still_in=np.empty(BLOCK * n_tiles, dtype=np.int64),
         gaps=aligned(n_tiles + WIDTH),
         to_middles=aligned(n_tiles + WIDTH),
         shadow=aligned(WIDTH),
         open_groups=np.empty(n_tiles + 1, dtype=np.int64),
         tile_gaps=aligned(n_tiles, WIDTH),
-        open_tiles=np.empty(n_tiles + 1, dtype=np.int64),
+        open_tiles=np.empty(BLOCK * n_tiles + 1, dtype=np.int64),
         floors=aligned(ABREAST, WIDTH),
     )
 
 # %% ../../nbs/fast/05_search.ipynb #9e75a37e
 @subkernel
-def _bar(index: Index, work: Workspace, r: int, slot: int, stretch: float, lift: float) -> float:
+def find_bar(index: Index, work: Workspace, r: int, slot: int, stretch: float, lift: float) -> float:
     "The rough squared distance above which a class of this stretch and lift cannot win the slot."
     unit = index.tiles.frame.unit
     bar = (work.ceiling[r, slot] * (1 + ROUNDING) - lift) / (stretch * unit * unit) + work.rows[r].slack
@@ -133,7 +140,7 @@ def _bar(index: Index, work: Workspace, r: int, slot: int, stretch: float, lift:
 
 
 @subkernel
-def _note(index: Index, work: Workspace, r: int, slot: int, tile: int, floors: Lanes) -> None:
+def note(index: Index, work: Workspace, r: int, slot: int, tile: int, floors: Lanes) -> None:
     "Note the best pieces of a tile as a candidate, and lower the slot's ceiling."
     c = index.group_owner[index.tiles.group[tile]]
     row = work.rows[r]
@@ -155,17 +162,34 @@ def _note(index: Index, work: Workspace, r: int, slot: int, tile: int, floors: L
     if doubt < EVERYTHING:  # a clipped point may be any distance away
         work.ceiling[r, slot] = min(work.ceiling[r, slot], ceiling)
 
-# %% ../../nbs/fast/05_search.ipynb #92f815fd
-@inner_kernel
-def _settle(index: Index, work: Workspace, X: Array, start: int, found: Nearest, hints: Array) -> None:
-    "Measure the candidates that are still in, and keep the nearest objects."
+# %% ../../nbs/fast/05_search.ipynb #9dee7b4b
+@subkernel
+def _list_still_in(index: Index, work: Workspace) -> int:
+    "List the candidates that no ceiling has put out, and prefetch their vertices. Returns their number."
+    numbers = work.still_in
+    count = 0
     for k in range(work.n_candidates):
+        candidate = work.candidates[k]
+        numbers[np.uint64(count)] = k
+        count += not candidate.floor > work.ceiling[candidate.row, candidate.slot]
+    for k in numbers[:count]:
+        candidate = work.candidates[k]
+        piece = index.piece[candidate.tile * WIDTH + trailing_zeros(candidate.lanes) % WIDTH]
+        prefetch(index.vertices, index.ends[piece, 0])
+        prefetch(index.vertices, index.ends[piece, 1])
+    return count
+
+
+@inner_kernel
+def settle(index: Index, work: Workspace, X: Array, start: int, found: Nearest, hints: Array) -> None:
+    "Measure the candidates that are still in, and keep the nearest objects in `found`, from `start` on."
+    count = _list_still_in(index, work)
+    for k in work.still_in[:count]:
         candidate = work.candidates[k]
         r = candidate.row
         slot = candidate.slot
-        if candidate.floor > work.ceiling[r, slot]:
-            continue
-        i = start + r
+        i = work.rows[r].number
+        at = start + r
         c = index.group_owner[index.tiles.group[candidate.tile]]
         lanes = np.int64(candidate.lanes)
         while lanes:
@@ -178,19 +202,19 @@ def _settle(index: Index, work: Workspace, X: Array, start: int, found: Nearest,
             distance = raw
             if index.stretch[c] != 1 or index.lift[c] != 0:
                 distance = math.sqrt(index.stretch[c] * raw * raw + index.lift[c])
-            holder = found.object[i, slot]
+            holder = found.object[at, slot]
             if holder == NONE:
                 wins = True
             elif index.owner[holder] == c:  # a large lift could hide their difference
                 wins = raw < work.raw[r, slot] or (raw == work.raw[r, slot] and nearest < holder)
             else:
-                best = found.distance[i, slot]
+                best = found.distance[at, slot]
                 wins = distance < best or (distance == best and c < index.owner[holder])
             if wins:
                 work.raw[r, slot] = raw
-                found.distance[i, slot] = distance
-                found.object[i, slot] = nearest
-                found.tau[i, slot] = tau
+                found.distance[at, slot] = distance
+                found.object[at, slot] = nearest
+                found.tau[at, slot] = tau
                 hints[i, slot] = candidate.tile
     work.n_candidates = 0
 
@@ -215,7 +239,7 @@ INNER_RING = 0.15  # of the bar; about the best on Magic, Letter and EEG Eye Sta
 
 
 @subkernel
-def _append(numbers: Array, count: int, first: int, lanes: int) -> int:
+def append_lanes(numbers: Array, count: int, first: int, lanes: int) -> int:
     "Lengthen a list of `count` numbers by `first + lane` for each of `lanes`. Returns its length."
     while True:
         for _ in range(4):
@@ -241,7 +265,7 @@ def _open_groups(
     count = before
     for line in range(first_group, last_group, WIDTH):
         lanes = _between(load(work.gaps, line), inner, outer) & first_bits(last_group - line)
-        count = _append(work.open_groups, count, line, lanes)
+        count = append_lanes(work.open_groups, count, line, lanes)
     for k in range(before, count):
         group = work.open_groups[k]
         store(work.tile_gaps, k * WIDTH, box_gaps(index.tiles.tile_boxes, group, work.shadow))
@@ -258,10 +282,10 @@ def _list_tiles(index: Index, work: Workspace, r: int, slot: int, inner: float, 
         limit = outer
         if work.classes_differ:
             c = index.group_owner[group]
-            limit = min(outer, ROOMY * _bar(index, work, r, slot, index.stretch[c], index.lift[c]))
+            limit = min(outer, ROOMY * find_bar(index, work, r, slot, index.stretch[c], index.lift[c]))
         lanes = _between(load(work.tile_gaps, k * WIDTH), inner, limit)
         lanes &= first_bits(first_tile[group + 1] - first_tile[group])
-        count = _append(work.open_tiles, count, first_tile[group], lanes)
+        count = append_lanes(work.open_tiles, count, first_tile[group], lanes)
     return count
 
 
@@ -269,13 +293,13 @@ def _list_tiles(index: Index, work: Workspace, r: int, slot: int, inner: float, 
 def _open_tiles(index: Index, work: Workspace, r: int, slot: int, count: int, done: int) -> float:
     "Screen the listed tiles, but for the one that is `done`. Returns the highest bar of any class."
     norm2 = work.rows[r].norm2
-    bar = _bar(index, work, r, slot, work.least_stretch, work.least_lift)
+    bar = find_bar(index, work, r, slot, work.least_stretch, work.least_lift)
     for k in range(count):
         tile = work.open_tiles[k]
-        floors = _floors(index, tile, products(index.tiles.lines, tile, work.rough, r))
+        floors = piece_floors(index, tile, products(index.tiles.lines, tile, work.rough, r))
         if below(floors, spread(bar - norm2)) * (tile != done):
-            _note(index, work, r, slot, tile, floors)
-            bar = _bar(index, work, r, slot, work.least_stretch, work.least_lift)
+            note(index, work, r, slot, tile, floors)
+            bar = find_bar(index, work, r, slot, work.least_stretch, work.least_lift)
     return bar
 
 
@@ -296,7 +320,7 @@ def _skip_slot(
     while True:
         bar = _open_tiles(index, work, r, slot, count, done)
         if rings == 0:
-            return work.n_open * _box_cost(index) + n_tiles * ALONE_COST * _tile_cost(index)
+            return work.n_open * _box_cost(index) + n_tiles * ALONE_COST * tile_cost(index)
         rings -= 1
         outer = bar * (INNER_RING if rings else ROOMY)
         _open_groups(index, work, first_group, last_group, inner, outer)
@@ -307,9 +331,10 @@ def _skip_slot(
 
 
 @inner_kernel
-def _skip(index: Index, work: Workspace, r: int, hints: Array, i: int) -> float:
+def _skip(index: Index, work: Workspace, r: int, hints: Array) -> float:
     "Screen every slot of one row by the boxes. Returns the cost."
     tiles = index.tiles
+    i = work.rows[r].number
     label = work.rows[r].label
     store(work.shadow, 0, project(tiles.frame, work.rough, r))
     for line in range(len(tiles.group_boxes)):
@@ -333,7 +358,7 @@ def _skip(index: Index, work: Workspace, r: int, hints: Array, i: int) -> float:
 # %% ../../nbs/fast/05_search.ipynb #321d7207
 @subkernel
 def _four_floors(index: Index, tile: int, rough: Array, r: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    "A tile's `_floors` for the rows from `r` on."
+    "A tile's `piece_floors` for the rows from `r` on."
     lines = index.tiles.lines
     n_features = lines.shape[1] - 1
     first = second = third = fourth = load(lines, (tile * lines.shape[1] + n_features) * WIDTH)
@@ -344,10 +369,10 @@ def _four_floors(index: Index, tile: int, rough: Array, r: int) -> tuple[Lanes, 
         third = third + line * spread(rough[r + 2, f])
         fourth = fourth + line * spread(rough[r + 3, f])
     return (
-        _floors(index, tile, first),
-        _floors(index, tile, second),
-        _floors(index, tile, third),
-        _floors(index, tile, fourth),
+        piece_floors(index, tile, first),
+        piece_floors(index, tile, second),
+        piece_floors(index, tile, third),
+        piece_floors(index, tile, fourth),
     )
 
 
@@ -376,7 +401,7 @@ def _scan(index: Index, work: Workspace, first_row: int, n_rows: int) -> None:
     for c in range(len(index.lift)):
         for r in range(first_row, n_rows):
             rows[r].bar = (
-                _bar(index, work, r, _slot(work, r, c), index.stretch[c], index.lift[c]) - rows[r].norm2
+                find_bar(index, work, r, _slot(work, r, c), index.stretch[c], index.lift[c]) - rows[r].norm2
             )
         for tile in range(tiles.first_tile[index.first_group[c]], tiles.first_tile[index.first_group[c + 1]]):
             for first in range(first_row, n_rows, ABREAST):
@@ -392,8 +417,10 @@ def _scan(index: Index, work: Workspace, first_row: int, n_rows: int) -> None:
                     hits &= ~(first_bits(WIDTH) << k * WIDTH)
                     r = first + k
                     slot = _slot(work, r, c)
-                    _note(index, work, r, slot, tile, load(work.floors, k * WIDTH))
-                    rows[r].bar = _bar(index, work, r, slot, index.stretch[c], index.lift[c]) - rows[r].norm2
+                    note(index, work, r, slot, tile, load(work.floors, k * WIDTH))
+                    rows[r].bar = (
+                        find_bar(index, work, r, slot, index.stretch[c], index.lift[c]) - rows[r].norm2
+                    )
 
 # %% ../../nbs/fast/05_search.ipynb #de4b8471
 PIECE_COST = 12  # of getting a tile's pieces from its corners
@@ -409,15 +436,43 @@ def _box_cost(index: Index) -> float:
 
 
 @subkernel
-def _tile_cost(index: Index) -> int:
+def tile_cost(index: Index) -> int:
     return index.vertices.shape[1] + PIECE_COST
+
+
+class Query(NamedTuple):
+    "Rows to search for."
+
+    X: Array
+    y: Array  # per row: its class, if the slots are OWN_AND_RIVAL
+    hints: Array  # per row and slot: the tile that won last, or NONE
+
+
+@inner_kernel
+def begin_block(
+    index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
+) -> None:
+    "Take in the rows with these `numbers`, and clear their answers, which begin at `start`."
+    for i in numbers:
+        prefetch(query.X, i)
+        prefetch(query.y, i)
+        prefetch(query.hints, i)
+    for r in range(len(numbers)):
+        i = numbers[r]
+        row = work.rows[r]
+        row.number = i
+        row.norm2, row.slack = load_point(index.tiles.frame, query.X, i, i, work.rough, r)
+        row.label = query.y[i] if work.slots == OWN_AND_RIVAL else NONE
+        for slot in range(work.ceiling.shape[1]):
+            work.ceiling[r, slot] = math.inf
+            found.object[start + r, slot] = NONE
 
 
 @lean_kernel
 def search_rows(
-    index: Index, work: Workspace, X: Array, y: Array, start: int, stop: int, found: Nearest, hints: Array
+    index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
 ) -> float:
-    "Fill `found` and renew `hints` for the rows from `start` up to `stop`. Returns the cost."
+    "Search for the rows with these `numbers`, and put the answers in `found` from `start` on. Returns the cost."
     work.least_stretch = index.stretch[0]
     work.least_lift = index.lift[0]
     work.classes_differ = False
@@ -425,25 +480,20 @@ def search_rows(
         work.classes_differ |= index.stretch[c] != index.stretch[0] or index.lift[c] != index.lift[0]
         work.least_stretch = min(work.least_stretch, index.stretch[c])
         work.least_lift = min(work.least_lift, index.lift[c])
-    scan_cost = len(index.stale) * _tile_cost(index)
+    scan_cost = len(index.stale) * tile_cost(index)
     saved = 0.0
-    for first in range(start, stop, BLOCK):
-        n_rows = BLOCK if first + BLOCK < stop else stop - first
-        for r in range(n_rows):
-            row = work.rows[r]
-            row.norm2, row.slack = load_point(index.tiles.frame, X, first + r, first + r, work.rough, r)
-            row.label = y[first + r] if work.slots == OWN_AND_RIVAL else NONE
-            for slot in range(work.ceiling.shape[1]):
-                work.ceiling[r, slot] = math.inf
-                found.object[first + r, slot] = NONE
+    for first in range(0, len(numbers), BLOCK):
+        block = numbers[first : first + BLOCK]
+        n_rows = len(block)
+        begin_block(index, work, query, block, start + first, found)
         r = 0
         while r < n_rows and index.tiles.frame.n_axes and saved + CREDIT * scan_cost > 0:
-            saved += scan_cost - _skip(index, work, r, hints, first + r)
+            saved += scan_cost - _skip(index, work, r, query.hints)
             r += 1
         if r < n_rows:
             _scan(index, work, r, n_rows)
-        _settle(index, work, X, first, found, hints)
-    return (stop - start) * scan_cost - saved
+        settle(index, work, query.X, start + first, found, query.hints)
+    return len(numbers) * scan_cost - saved
 
 # %% ../../nbs/fast/05_search.ipynb #8d80df00
 ROWS_A_JOB = 1024
@@ -455,14 +505,33 @@ def empty_nearest(n_rows: int, n_slots: int) -> Nearest:
     return Nearest(np.full(shape, np.inf), np.empty(shape, dtype=np.int64), np.zeros(shape))
 
 
-def search(
-    index: Index,
-    X: Array,
-    slots: int = EACH,
-    y: Array | None = None,
-    threads: int = 1,
-    hints: Array | None = None,
-) -> Nearest:
+def new_query(index: Index, X: Array, slots: int, y: Array | None) -> Query:
+    "The rows, checked, and without hints."
+    X = np.require(X, np.float64, ["C", "W", "E"])
+    if X.ndim != 2 or X.shape[1] != index.vertices.shape[1]:
+        raise ValueError(f"expected rows of {index.vertices.shape[1]} features, got shape {X.shape}")
+    labels = np.zeros(0, dtype=np.int64) if y is None else np.require(y, np.int64, ["C", "W", "E"])
+    if slots == OWN_AND_RIVAL:
+        if labels.shape != (len(X),) or labels.min(initial=0) < 0 or labels.max(initial=0) >= len(index.lift):
+            raise ValueError(f"OWN_AND_RIVAL needs the class of every row, from 0 to {len(index.lift) - 1}")
+    return Query(X, labels, np.full((len(X), count_slots(index, slots)), NONE, dtype=np.int32))
+
+
+def answer(index: Index, query: Query, slots: int, threads: int) -> tuple[Nearest, float]:
+    "The nearest objects to all rows of `query`, and what it cost to find them."
+    found = empty_nearest(*query.hints.shape)
+
+    def job(rows: slice) -> float:
+        numbers = np.arange(rows.start, rows.stop)
+        return search_rows(index, workspace(index, slots), query, numbers, rows.start, found)
+
+    scan_cost = len(query.X) * len(index.stale) * tile_cost(index)
+    threads = threads_worth(scan_cost, threads, WORTH_A_POOL)
+    costs = thread_map(job, row_blocks(len(query.X), ROWS_A_JOB), threads)
+    return found, sum(costs)
+
+
+def search(index: Index, X: Array, slots: int = EACH, y: Array | None = None, threads: int = 1) -> Nearest:
     """The nearest object to each row of `X`, in each slot.
 
     Parameters
@@ -477,8 +546,6 @@ def search(
         Each row's class, for `OWN_AND_RIVAL`.
     threads : int
         They never change the answers.
-    hints : int32 array of shape (rows, slots), optional
-        Filled with the winning tiles, for `search_rows` to begin with.
 
     Returns
     -------
@@ -491,22 +558,7 @@ def search(
     >>> search(index, np.array([[1.0, 2.0]])).distance.tolist()
     [[2.0, 3.0]]
     """
-    X = np.require(X, np.float64, ["C", "W", "E"])
-    if X.ndim != 2 or X.shape[1] != index.vertices.shape[1]:
-        raise ValueError(f"expected rows of {index.vertices.shape[1]} features, got shape {X.shape}")
-    labels = np.zeros(0, dtype=np.int64) if y is None else np.require(y, np.int64, ["C", "W", "E"])
-    if slots == OWN_AND_RIVAL:
-        if labels.shape != (len(X),) or labels.min(initial=0) < 0 or labels.max(initial=0) >= len(index.lift):
-            raise ValueError(f"OWN_AND_RIVAL needs the class of every row, from 0 to {len(index.lift) - 1}")
-    found = empty_nearest(len(X), count_slots(index, slots))
-    winning_tiles = np.full(found.object.shape, NONE, dtype=np.int32)
-
-    def job(rows: slice) -> None:
-        search_rows(index, workspace(index, slots), X, labels, rows.start, rows.stop, found, winning_tiles)
-
-    thread_map(job, row_blocks(len(X), ROWS_A_JOB), threads)
-    if hints is not None:
-        hints[:] = winning_tiles
+    found, _ = answer(index, new_query(index, X, slots, y), slots, threads)
     return found
 
 

@@ -142,8 +142,8 @@ def forget_boxes(tiles: Tiles) -> None:
 
 # %% ../../nbs/fast/14_tiles.ipynb #c7521531
 @subkernel
-def place_point(tiles: Tiles, place: int, points: Array, u: int, v: int) -> None:
-    "Put the middle of points `u` and `v` at `place`. Call `publish_box` for its tile before searching."
+def place_point(tiles: Tiles, place: int, points: Array, u: int, v: int, boxed: bool) -> None:
+    "Put the middle of points `u` and `v` at `place`. If `boxed`, widen its tile's box, for `publish_box`."
     frame = tiles.frame
     n_features = len(frame.centre)
     tile = place // WIDTH
@@ -154,7 +154,7 @@ def place_point(tiles: Tiles, place: int, points: Array, u: int, v: int) -> None
     tiles.lines[tile, n_features, lane] = norm2
     if slack > tiles.slack[tile]:
         tiles.slack[tile] = slack
-    if frame.n_axes:
+    if boxed and frame.n_axes:
         shadow = project(frame, tiles.rough, 0)
         margin = spread(EDGE if slack == EVERYTHING else slack / math.sqrt(norm2 + TOO_NEAR))
         low = (2 * tile + LOW) * WIDTH
