@@ -724,6 +724,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                       'spine_nb.fast.search._open_groups': ('fast/search.html#_open_groups', 'spine_nb/fast/search.py'),
                                       'spine_nb.fast.search._open_tiles': ('fast/search.html#_open_tiles', 'spine_nb/fast/search.py'),
                                       'spine_nb.fast.search._scan': ('fast/search.html#_scan', 'spine_nb/fast/search.py'),
+                                      'spine_nb.fast.search._set_bar': ('fast/search.html#_set_bar', 'spine_nb/fast/search.py'),
                                       'spine_nb.fast.search._skip': ('fast/search.html#_skip', 'spine_nb/fast/search.py'),
                                       'spine_nb.fast.search._skip_slot': ('fast/search.html#_skip_slot', 'spine_nb/fast/search.py'),
                                       'spine_nb.fast.search._slot': ('fast/search.html#_slot', 'spine_nb/fast/search.py'),

@@ -61,6 +61,7 @@ def _take_steps(descent: _Descent, X: Array, batch: Array, found: Nearest) -> in
     "Move the vertices for the rows numbered in `batch`. Returns how many of them `descent.moved` lists."
     vertices = descent.vertices
     for i in range(len(batch)):
+        row = batch[i]
         own, rival = found.distance[i, OWN], found.distance[i, RIVAL]
         pull = push = 0.0
         if own >= TOUCHING and rival >= TOUCHING:
@@ -73,7 +74,7 @@ def _take_steps(descent: _Descent, X: Array, batch: Array, found: Nearest) -> in
             tau = found.tau[i, side]
             factor = pull if side == OWN else push
             for f in range(X.shape[1]):
-                residual = X[batch[i], f] - vertices[u, f] - tau * (vertices[v, f] - vertices[u, f])
+                residual = X[row, f] - vertices[u, f] - tau * (vertices[v, f] - vertices[u, f])
                 descent.steps[i, side, f] = factor * residual
 
     n_moved = 0

@@ -14,7 +14,7 @@ from ..core.distance import Nearest
 from ..core.skeleton import Array
 from .bundles import Bundle
 from .index import Index
-from .lanes import WIDTH, aligned, below, load, prefetch, spread, store
+from .lanes import AHEAD, WIDTH, aligned, below, load, prefetch, spread, store
 from .runtime import inner_kernel, lean_kernel, subkernel, summing_subkernel
 from spine_nb.fast.search import (
     ALONE_COST,
@@ -89,9 +89,9 @@ def _from_anchor(vertices: Array, anchors: Array, j: int) -> float:
 @lean_kernel
 def track(index: Index, memory: Memory, moved: Array) -> None:
     "Widen the swings of the tiles of the vertices numbered in `moved`."
-    for vertex in moved:
-        prefetch(memory.anchors, vertex)
-    for vertex in moved:
+    for n in range(len(moved)):
+        prefetch(memory.anchors, moved[min(n + AHEAD, len(moved) - 1)])
+        vertex = moved[n]
         away = _from_anchor(index.vertices, memory.anchors, vertex) / index.tiles.frame.unit
         away = ROOMY * away if away < EDGE else EDGE
         for k in range(index.first_place[vertex], index.first_place[vertex + 1]):
@@ -166,18 +166,18 @@ def recall_rows(
     "`search_rows`, for own and rival, by memory. Every row must have its hints."
     n_opened = 0
     for first in range(0, len(numbers), BLOCK):
-        block = numbers[first : first + BLOCK]
-        begin_block(index, work, query, block, start + first, found)
-        for r in range(len(block)):
+        n_rows = begin_block(index, work, query, numbers[first:], start + first, found)
+        block = numbers[first : first + n_rows]
+        for r in range(n_rows):
             for slot in range(2):
                 hint = query.hints[block[r], slot]
                 work.open_tiles[2 * r + slot] = r * ROW_STEP + hint
                 memory.known[block[r], hint] = NEVER  # so that it is not listed again
-        _open(index, work, 2 * len(block))
+        _open(index, work, 2 * n_rows)
 
         count = 0
-        for r in range(len(block)):
-            prefetch(memory.known, block[min(r + ROWS_AHEAD, len(block) - 1)])
+        for r in range(n_rows):
+            prefetch(memory.known, block[min(r + ROWS_AHEAD, n_rows - 1)])
             count = _list_doubtful(index, work, memory, r, count)
         _open(index, work, count)
 

@@ -22,6 +22,7 @@ from .bundles import Bundle
 from .distance import to_piece
 from .index import HALF_INVERSE, NONE, SQUARED, Index, build_index
 from spine_nb.fast.lanes import (
+    AHEAD,
     WIDTH,
     Lanes,
     aligned,
@@ -61,7 +62,7 @@ def piece_floors(index: Index, tile: int, to_corners: Lanes) -> Lanes:
 # %% ../../nbs/fast/05_search.ipynb #f35fb740
 EACH, ANY, OWN_AND_RIVAL = 0, 1, 2
 OWN, RIVAL = 0, 1  # the slots of OWN_AND_RIVAL
-BLOCK = 64  # rows that are screened before their candidates are measured
+BLOCK = 64  # rows that are screened before their candidates are measured; an integer has a bit for each
 ABREAST = 4  # rows that the full scan takes at once
 ROUNDING = 1e-12  # a generous allowance for that of float64
 
@@ -69,7 +70,16 @@ _ROW = np.dtype(
     [("number", "i8"), ("norm2", "f8"), ("slack", "f8"), ("label", "i8"), ("bar", "f4")], align=True
 )
 _CANDIDATE = np.dtype(
-    [("row", "i4"), ("slot", "i4"), ("tile", "i4"), ("lanes", "i4"), ("floor", "f8")], align=True
+    [
+        ("row", "i4"),
+        ("slot", "i4"),
+        ("tile", "i4"),
+        ("lanes", "i4"),
+        ("u", "i4"),
+        ("v", "i4"),
+        ("floor", "f8"),
+    ],
+    align=True,
 )
 
 
@@ -90,7 +100,7 @@ class Workspace(Bundle):
     open_groups: Array  # room for a list
     tile_gaps: Array  # per open group: a line of its tiles' gaps
     open_tiles: Array  # room for a list
-    floors: Array  # room for ABREAST lines
+    floors: Array  # per row: a line, for the tile that is being scanned
     n_open: int = 0  # groups
     classes_differ: bool = False  # in stretch or lift
     least_stretch: float = 1.0  # of all classes
@@ -127,7 +137,7 @@ def _workspace(thread: int, n_features: int, n_tiles: int, slots: int, n_slots: 
         open_groups=np.empty(n_tiles + 1, dtype=np.int64),
         tile_gaps=aligned(n_tiles, WIDTH),
         open_tiles=np.empty(BLOCK * n_tiles + 1, dtype=np.int64),
-        floors=aligned(ABREAST, WIDTH),
+        floors=aligned(BLOCK + ABREAST, WIDTH),
     )
 
 # %% ../../nbs/fast/05_search.ipynb #9e75a37e
@@ -165,7 +175,7 @@ def note(index: Index, work: Workspace, r: int, slot: int, tile: int, floors: La
 # %% ../../nbs/fast/05_search.ipynb #9dee7b4b
 @subkernel
 def _list_still_in(index: Index, work: Workspace) -> int:
-    "List the candidates that no ceiling has put out, and prefetch their vertices. Returns their number."
+    "List the candidates that no ceiling has put out, each with two vertices to prefetch. Returns their number."
     numbers = work.still_in
     count = 0
     for k in range(work.n_candidates):
@@ -175,8 +185,8 @@ def _list_still_in(index: Index, work: Workspace) -> int:
     for k in numbers[:count]:
         candidate = work.candidates[k]
         piece = index.piece[candidate.tile * WIDTH + trailing_zeros(candidate.lanes) % WIDTH]
-        prefetch(index.vertices, index.ends[piece, 0])
-        prefetch(index.vertices, index.ends[piece, 1])
+        candidate.u = index.ends[piece, 0]
+        candidate.v = index.ends[piece, 1]
     return count
 
 
@@ -184,8 +194,11 @@ def _list_still_in(index: Index, work: Workspace) -> int:
 def settle(index: Index, work: Workspace, X: Array, start: int, found: Nearest, hints: Array) -> None:
     "Measure the candidates that are still in, and keep the nearest objects in `found`, from `start` on."
     count = _list_still_in(index, work)
-    for k in work.still_in[:count]:
-        candidate = work.candidates[k]
+    for n in range(count):
+        later = work.candidates[work.still_in[min(n + AHEAD, count - 1)]]
+        prefetch(index.vertices, later.u)
+        prefetch(index.vertices, later.v)
+        candidate = work.candidates[work.still_in[n]]
         r = candidate.row
         slot = candidate.slot
         i = work.rows[r].number
@@ -385,42 +398,43 @@ def _slot(work: Workspace, r: int, c: int) -> int:
 
 
 @subkernel
-def _hit(work: Workspace, first: int, k: int, floors: Lanes) -> int:
-    "Keep the `floors` of row `first + k`. Returns the lanes that are under its bar, as the k-th WIDTH bits."
-    store(work.floors, k * WIDTH, floors)
-    return below(floors, spread(work.rows[np.uint64(first + k)].bar)) << k * WIDTH
+def _set_bar(index: Index, work: Workspace, r: int, c: int) -> None:
+    "Work out what the floors of class `c` must get under, for row `r`."
+    bar = find_bar(index, work, r, _slot(work, r, c), index.stretch[c], index.lift[c])
+    work.rows[r].bar = bar - work.rows[r].norm2
+
+
+@subkernel
+def _hit(work: Workspace, r: int, floors: Lanes) -> int:
+    "Keep the `floors` of row `r`. Returns 1 if one of them is under its bar, and otherwise 0."
+    store(work.floors, r * WIDTH, floors)
+    return int(below(floors, spread(work.rows[np.uint64(r)].bar)) != 0)
 
 
 @inner_kernel
 def _scan(index: Index, work: Workspace, first_row: int, n_rows: int) -> None:
     "Screen the block's rows from `first_row` on against every tile."
     tiles = index.tiles
-    rows = work.rows
     for r in range(n_rows, n_rows + ABREAST):
-        rows[r].bar = -NEVER
+        work.rows[r].bar = -NEVER
     for c in range(len(index.lift)):
         for r in range(first_row, n_rows):
-            rows[r].bar = (
-                find_bar(index, work, r, _slot(work, r, c), index.stretch[c], index.lift[c]) - rows[r].norm2
-            )
+            _set_bar(index, work, r, c)
         for tile in range(tiles.first_tile[index.first_group[c]], tiles.first_tile[index.first_group[c + 1]]):
-            for first in range(first_row, n_rows, ABREAST):
-                four = _four_floors(index, tile, work.rough, first)
-                hits = (
-                    _hit(work, first, 0, four[0])
-                    | _hit(work, first, 1, four[1])
-                    | _hit(work, first, 2, four[2])
-                    | _hit(work, first, 3, four[3])
-                )
-                while hits:
-                    k = trailing_zeros(hits) // WIDTH
-                    hits &= ~(first_bits(WIDTH) << k * WIDTH)
-                    r = first + k
-                    slot = _slot(work, r, c)
-                    note(index, work, r, slot, tile, load(work.floors, k * WIDTH))
-                    rows[r].bar = (
-                        find_bar(index, work, r, slot, index.stretch[c], index.lift[c]) - rows[r].norm2
-                    )
+            hits = 0  # a bit for each row of the block
+            for r in range(first_row, n_rows, ABREAST):
+                four = _four_floors(index, tile, work.rough, r)
+                hits |= (
+                    _hit(work, r, four[0])
+                    + 2 * _hit(work, r + 1, four[1])
+                    + 4 * _hit(work, r + 2, four[2])
+                    + 8 * _hit(work, r + 3, four[3])
+                ) << r
+            while hits:
+                r = trailing_zeros(hits)
+                hits &= hits - 1
+                note(index, work, r, _slot(work, r, c), tile, load(work.floors, r * WIDTH))
+                _set_bar(index, work, r, c)
 
 # %% ../../nbs/fast/05_search.ipynb #de4b8471
 PIECE_COST = 12  # of getting a tile's pieces from its corners
@@ -451,13 +465,14 @@ class Query(NamedTuple):
 @inner_kernel
 def begin_block(
     index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
-) -> None:
-    "Take in the rows with these `numbers`, and clear their answers, which begin at `start`."
-    for i in numbers:
-        prefetch(query.X, i)
-        prefetch(query.y, i)
-        prefetch(query.hints, i)
-    for r in range(len(numbers)):
+) -> int:
+    "Take in the first rows of `numbers`, and clear their answers, which begin at `start`. Returns how many."
+    n_rows = min(BLOCK, len(numbers))
+    for r in range(n_rows):
+        later = numbers[min(r + AHEAD, len(numbers) - 1)]
+        prefetch(query.X, later)
+        prefetch(query.y, later)
+        prefetch(query.hints, later)
         i = numbers[r]
         row = work.rows[r]
         row.number = i
@@ -466,6 +481,7 @@ def begin_block(
         for slot in range(work.ceiling.shape[1]):
             work.ceiling[r, slot] = math.inf
             found.object[start + r, slot] = NONE
+    return n_rows
 
 
 @lean_kernel
@@ -483,9 +499,7 @@ def search_rows(
     scan_cost = len(index.stale) * tile_cost(index)
     saved = 0.0
     for first in range(0, len(numbers), BLOCK):
-        block = numbers[first : first + BLOCK]
-        n_rows = len(block)
-        begin_block(index, work, query, block, start + first, found)
+        n_rows = begin_block(index, work, query, numbers[first:], start + first, found)
         r = 0
         while r < n_rows and index.tiles.frame.n_axes and saved + CREDIT * scan_cost > 0:
             saved += scan_cost - _skip(index, work, r, query.hints)
