@@ -13,8 +13,8 @@ import numpy as np
 
 from ..core.skeleton import Array, Skeleton, hop_distances
 from spine_nb.fast.lanes import (
-    AHEAD,
     WIDTH,
+    ahead,
     aligned,
     below,
     load,
@@ -33,7 +33,7 @@ def _present(X: Array, order: Array, columns: Array, head_start: Array, pull: Ar
     "Show the rows in `order`. Vertices are the columns of `columns`, and `pull[winner]` holds their rates."
     n_features, n_lanes = columns.shape
     for turn in range(len(order)):
-        prefetch(X, order[min(turn + AHEAD, len(order) - 1)])
+        prefetch(X, order[ahead(turn, len(order))])
         i = order[turn]
         winner = 0
         best = math.inf

@@ -10,7 +10,7 @@ __all__ = ['DOUBT', 'UNDERFLOW', 'squared_to_vertex', 'to_vertex', 'to_segment',
 import math
 
 from ..core.skeleton import Array
-from .runtime import subkernel, summing_subkernel
+from .runtime import inner_kernel, subkernel, summing_subkernel
 
 # %% ../../nbs/fast/04_distance.ipynb #e1d95994
 @subkernel
@@ -38,7 +38,7 @@ def _to_foot(X: Array, i: int, vertices: Array, u: int, v: int, tau: float) -> f
     return math.sqrt(total)
 
 
-@subkernel
+@inner_kernel
 def to_segment(X: Array, i: int, vertices: Array, u: int, v: int) -> float:
     "Distance from row `i` to the inside of segment (u, v); infinite if an end is nearest."
     dot = 0.0
@@ -99,7 +99,7 @@ def _surely_beyond(X: Array, i: int, vertices: Array, u: int, v: int, radius: fl
     return misses_the_inside | (to_line2 > radius * radius + doubt)
 
 
-@subkernel
+@inner_kernel
 def to_segment_within(X: Array, i: int, vertices: Array, u: int, v: int, radius: float) -> float:
     "`to_segment`; but if that is more than `radius`, the answer may be infinite instead."
     if _surely_beyond(X, i, vertices, u, v, radius):

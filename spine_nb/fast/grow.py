@@ -13,10 +13,11 @@ import numpy as np
 from ..core.risk import Rows, stakes
 from ..core.skeleton import Array, Skeleton
 from spine_nb.fast.balls import (
+    ALL,
     Balls,
-    all_meeting,
     find_all,
     first_largest,
+    meeting,
     object_balls,
     object_reach,
     point_balls,
@@ -27,7 +28,7 @@ from spine_nb.fast.balls import (
 from .bundles import Bundle
 from .distance import squared_to_vertex, to_segment, to_segment_within, to_vertex
 from .index import NONE, Index, build_index
-from .lanes import AHEAD, prefetch
+from .lanes import ahead, prefetch
 from .runtime import inner_kernel, lean_kernel, subkernel
 from .search import class_distances, search
 from .threads import NUMBERS_A_CALL, row_blocks
@@ -116,7 +117,7 @@ def _place_vertex(growing: _Growing, w: int, its_rows: Array) -> None:
     fallback = growing.n_errors == 0
     count = 0
     for n in range(len(its_rows)):
-        _prefetch_row(growing, its_rows[min(n + AHEAD, len(its_rows) - 1)])
+        _prefetch_row(growing, its_rows[ahead(n, len(its_rows))])
         i = its_rows[n]
         is_error = i < n_held and growing.distance[i] >= growing.radius[i]
         if is_error or (fallback and i >= n_held):
@@ -141,7 +142,7 @@ def _search_afresh(growing: _Growing, objects: Balls, i: int, u: int, v: int, w:
 
     vertex = segment = NONE
     squared = inside = math.inf
-    count = all_meeting(objects, X, i, i, radius * radius)
+    count = meeting(objects, X, i, i, radius * radius, ALL)
     for k in objects.met[:count]:
         if k < len(vertices):
             value = squared_to_vertex(X, i, vertices, k)
@@ -162,9 +163,9 @@ def _offer(growing: _Growing, rows: Balls, k: int) -> None:
     "Give the new object `k` the rows that it is nearest to."
     vertices = growing.vertices
     u, v = growing.ends[k, 0], growing.ends[k, 1]
-    count = all_meeting(rows, vertices, u, v, object_reach(vertices, u, v))
+    count = meeting(rows, vertices, u, v, object_reach(vertices, u, v), ALL)
     for n in range(count):
-        _prefetch_row(growing, rows.met[min(n + AHEAD, count - 1)])
+        _prefetch_row(growing, rows.met[ahead(n, count)])
         i = rows.met[n]
         if u == v:
             distance = to_vertex(growing.X, i, vertices, u)
@@ -200,7 +201,7 @@ def _add_vertices(growing: _Growing, rows: Balls, objects: Balls, first: int, la
 
         if bisect:
             for n in range(count):
-                _prefetch_row(growing, its_rows[min(n + AHEAD, count - 1)])
+                _prefetch_row(growing, its_rows[ahead(n, count)])
                 i = its_rows[n]
                 prefetch_ball(rows, i)
                 nearest, distance = _search_afresh(growing, objects, i, u, v, w)

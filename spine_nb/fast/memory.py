@@ -14,7 +14,7 @@ from ..core.distance import Nearest
 from ..core.skeleton import Array
 from .bundles import Bundle
 from .index import Index
-from .lanes import AHEAD, WIDTH, aligned, below, load, prefetch, spread, store
+from .lanes import WIDTH, ahead, aligned, below, load, prefetch, spread, store
 from .runtime import inner_kernel, lean_kernel, subkernel, summing_subkernel
 from spine_nb.fast.search import (
     ALONE_COST,
@@ -90,7 +90,7 @@ def _from_anchor(vertices: Array, anchors: Array, j: int) -> float:
 def track(index: Index, memory: Memory, moved: Array) -> None:
     "Widen the swings of the tiles of the vertices numbered in `moved`."
     for n in range(len(moved)):
-        prefetch(memory.anchors, moved[min(n + AHEAD, len(moved) - 1)])
+        prefetch(memory.anchors, moved[ahead(n, len(moved))])
         vertex = moved[n]
         away = _from_anchor(index.vertices, memory.anchors, vertex) / index.tiles.frame.unit
         away = ROOMY * away if away < EDGE else EDGE
@@ -177,7 +177,8 @@ def recall_rows(
 
         count = 0
         for r in range(n_rows):
-            prefetch(memory.known, block[min(r + ROWS_AHEAD, n_rows - 1)])
+            if r + ROWS_AHEAD < n_rows:
+                prefetch(memory.known, block[r + ROWS_AHEAD])
             count = _list_doubtful(index, work, memory, r, count)
         _open(index, work, count)
 

@@ -16,8 +16,8 @@ from ..core.risk import Rows, stakes
 from ..core.skeleton import Array, Skeleton
 from spine_nb.fast.balls import (
     ABSENT,
+    ALL,
     Balls,
-    all_meeting,
     find_all,
     first_largest,
     meeting,
@@ -85,7 +85,7 @@ def _vote(
             continue
 
         captured = a != NONE  # from here on, a and b are the vertices that touch every object in the ball
-        near = span_balls.met[: all_meeting(span_balls, ballot.X, i, i, radius * radius)]
+        near = span_balls.met[: meeting(span_balls, ballot.X, i, i, radius * radius, ALL)]
         n_entering = 0  # the shortcuts inside the ball are gathered at the front of `near`
         for span in near:
             if captured and a == NONE and b == NONE:  # no one removal could release the row
@@ -195,7 +195,7 @@ class _Recount(Bundle):
 def _list_reached(ballot: _Ballot, row_balls: Balls, recount: _Recount, count: int, u: int, v: int) -> int:
     "Lengthen the list of `count` rows by those whose ball the object (u, v) enters. Returns its length."
     vertices = ballot.vertices
-    n_met = all_meeting(row_balls, vertices, u, v, object_reach(vertices, u, v))
+    n_met = meeting(row_balls, vertices, u, v, object_reach(vertices, u, v), ALL)
     for i in row_balls.met[:n_met]:
         if recount.listed[i]:
             continue

@@ -7,6 +7,7 @@ __all__ = ['Function', 'FOUNDATIONS', 'EXACT', 'kernel', 'rough_kernel', 'lean_k
            'summing_subkernel']
 
 # %% ../../nbs/fast/01_runtime.ipynb #c7d8ec1c
+import gc
 import hashlib
 import sys
 from collections.abc import Callable
@@ -113,3 +114,22 @@ class _Notice(event.Listener):
 
 
 event.register("numba:compile", _Notice())
+
+# %% ../../nbs/fast/01_runtime.ipynb #94cc9554
+class _CollectorRest(event.Listener):
+    "Pauses the garbage collector while a kernel is compiled. numba lets only one thread compile at a time."
+
+    paused_for: object = None
+
+    def on_start(self, compilation: event.Event) -> None:
+        if gc.isenabled() and _in_package(compilation.data["dispatcher"].py_func):
+            self.paused_for = compilation.data
+            gc.disable()
+
+    def on_end(self, compilation: event.Event) -> None:
+        if compilation.data is self.paused_for:  # and not one of the kernels that it calls
+            self.paused_for = None
+            gc.enable()
+
+
+event.register("numba:compile", _CollectorRest())

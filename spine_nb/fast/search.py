@@ -22,9 +22,9 @@ from .bundles import Bundle
 from .distance import to_piece
 from .index import HALF_INVERSE, NONE, SQUARED, Index, build_index
 from spine_nb.fast.lanes import (
-    AHEAD,
     WIDTH,
     Lanes,
+    ahead,
     aligned,
     below,
     load,
@@ -195,7 +195,7 @@ def settle(index: Index, work: Workspace, X: Array, start: int, found: Nearest, 
     "Measure the candidates that are still in, and keep the nearest objects in `found`, from `start` on."
     count = _list_still_in(index, work)
     for n in range(count):
-        later = work.candidates[work.still_in[min(n + AHEAD, count - 1)]]
+        later = work.candidates[work.still_in[ahead(n, count)]]
         prefetch(index.vertices, later.u)
         prefetch(index.vertices, later.v)
         candidate = work.candidates[work.still_in[n]]
@@ -326,7 +326,7 @@ def _skip_slot(
         hint = _guess(index, work, first_group, last_group)
     work.n_open = 0
     work.open_tiles[0] = hint
-    count = int(hint != NONE)
+    count = 0 if hint == NONE else 1
     n_tiles = count
     done = NONE
     inner = 0.0
@@ -408,7 +408,7 @@ def _set_bar(index: Index, work: Workspace, r: int, c: int) -> None:
 def _hit(work: Workspace, r: int, floors: Lanes) -> int:
     "Keep the `floors` of row `r`. Returns 1 if one of them is under its bar, and otherwise 0."
     store(work.floors, r * WIDTH, floors)
-    return int(below(floors, spread(work.rows[np.uint64(r)].bar)) != 0)
+    return 1 if below(floors, spread(work.rows[np.uint64(r)].bar)) else 0
 
 
 @inner_kernel
@@ -467,9 +467,9 @@ def begin_block(
     index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
 ) -> int:
     "Take in the first rows of `numbers`, and clear their answers, which begin at `start`. Returns how many."
-    n_rows = min(BLOCK, len(numbers))
+    n_rows = BLOCK if BLOCK < len(numbers) else len(numbers)
     for r in range(n_rows):
-        later = numbers[min(r + AHEAD, len(numbers) - 1)]
+        later = numbers[ahead(r, len(numbers))]
         prefetch(query.X, later)
         prefetch(query.y, later)
         prefetch(query.hints, later)
