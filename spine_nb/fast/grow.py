@@ -165,7 +165,9 @@ def _offer(growing: _Growing, rows: Balls, k: int) -> None:
     u, v = growing.ends[k, 0], growing.ends[k, 1]
     count = meeting(rows, vertices, u, v, object_reach(vertices, u, v), ALL)
     for n in range(count):
-        _prefetch_row(growing, rows.met[ahead(n, count)])
+        later = rows.met[ahead(n, count)]
+        _prefetch_row(growing, later)
+        prefetch(rows.place, later)
         i = rows.met[n]
         if u == v:
             distance = to_vertex(growing.X, i, vertices, u)
@@ -201,7 +203,9 @@ def _add_vertices(growing: _Growing, rows: Balls, objects: Balls, first: int, la
 
         if bisect:
             for n in range(count):
-                _prefetch_row(growing, its_rows[ahead(n, count)])
+                later = its_rows[ahead(n, count)]
+                _prefetch_row(growing, later)
+                prefetch(rows.place, later)
                 i = its_rows[n]
                 prefetch_ball(rows, i)
                 nearest, distance = _search_afresh(growing, objects, i, u, v, w)
