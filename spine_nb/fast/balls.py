@@ -99,7 +99,7 @@ def object_reach(vertices: Array, u: int, v: int) -> float:
 @inner_kernel
 def set_ball(balls: Balls, ball: int, points: Array, u: int, v: int, reach: float) -> None:
     "Move one ball to the middle of points `u` and `v`."
-    place_point(balls.tiles, balls.place[ball], points, u, v, True)
+    place_point(balls.tiles, balls.place[ball], points, u, v, boxed=True)
     publish_box(balls.tiles, balls.place[ball] // WIDTH)
     set_reach(balls, ball, reach)
 
@@ -188,7 +188,7 @@ def meeting(balls: Balls, points: Array, u: int, v: int, reach: float, enough: i
     return count
 
 
-ALL = 1 << 62  # never `enough`
+ALL = 1 << 62  # as `enough`, this asks for the whole list
 
 # %% ../../nbs/fast/16_balls.ipynb #80066dd0
 RUN = 128

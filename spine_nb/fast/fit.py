@@ -103,7 +103,7 @@ MOST_REMEMBERED = 100_000_000  # rows times tiles: 400 MB
 
 
 def _memory_may_pay(index: Index, n_rows: int, cost: float) -> bool:
-    "Should so many rows remember the tiles, if searching for them by the boxes had this `cost`?"
+    "Should so many rows remember the tiles, if an ordinary search for them had this `cost`?"
     n_tiles = len(index.tiles.group)
     return (
         cost > POOR_BOXES * n_rows * n_tiles * tile_cost(index)
@@ -133,7 +133,7 @@ class _BatchSearch:
         "Search for all rows, which gives them their hints, and decide whether they should remember."
         found, self.first_cost = answer(self.index, self.query, OWN_AND_RIVAL, self.threads)
         if _memory_may_pay(self.index, len(self.query.X), self.first_cost):
-            self.memory = new_memory(self.index, self.work, self.query.X)
+            self.memory = new_memory(self.index, self.work, self.query)
         return found
 
     def __call__(self, batch: Array) -> Nearest:

@@ -131,14 +131,24 @@ def _place_vertex(growing: _Growing, w: int, its_rows: Array) -> None:
 
 # %% ../../nbs/fast/10_grow.ipynb #7eff5d73
 @inner_kernel
-def _search_afresh(growing: _Growing, objects: Balls, i: int, u: int, v: int, w: int) -> tuple[int, float]:
-    "The nearest object to row `i` and its distance, now that its segment (u, v) goes by way of `w`."
+def _search_afresh(
+    growing: _Growing, objects: Balls, i: int, w: int, site: int, added: int
+) -> tuple[int, float]:
+    "The nearest object to row `i` and its distance, now that its segment is two, `site` and `added`, that meet at `w`."
     X = growing.X
     vertices = growing.vertices
+    nearest_new = w
     radius = to_vertex(X, i, vertices, w)
-    for end in (u, v):
-        for distance in (to_vertex(X, i, vertices, end), to_segment(X, i, vertices, end, w)):
-            radius = distance if distance < radius else radius
+    for k in (site, added):
+        distance = to_segment(X, i, vertices, growing.ends[k, 0], w)
+        if distance < radius:
+            nearest_new = k
+            radius = distance
+    if radius < growing.distance[i]:
+        return nearest_new, radius
+    for k in (site, added):
+        distance = to_vertex(X, i, vertices, growing.ends[k, 0])
+        radius = distance if distance < radius else radius
 
     vertex = segment = NONE
     squared = inside = math.inf
@@ -208,7 +218,7 @@ def _add_vertices(growing: _Growing, rows: Balls, objects: Balls, first: int, la
                 prefetch(rows.place, later)
                 i = its_rows[n]
                 prefetch_ball(rows, i)
-                nearest, distance = _search_afresh(growing, objects, i, u, v, w)
+                nearest, distance = _search_afresh(growing, objects, i, w, site, added)
                 _reassign(growing, rows, i, nearest, distance)
         for n in range(n_new):
             _offer(growing, rows, new_objects[n])

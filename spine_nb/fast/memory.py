@@ -13,7 +13,7 @@ import numpy as np
 from ..core.distance import Nearest
 from ..core.skeleton import Array
 from .bundles import Bundle
-from .index import Index
+from .index import NONE, Index
 from .lanes import WIDTH, ahead, aligned, below, load, prefetch, spread, store
 from .runtime import inner_kernel, lean_kernel, subkernel, summing_subkernel
 from spine_nb.fast.search import (
@@ -35,7 +35,7 @@ from .tiles import EDGE, NEVER, ROOMY, box_gaps, load_point, products, project
 
 # %% ../../nbs/fast/18_memory.ipynb #50235ef3
 class Memory(Bundle):
-    "What the rows remember of the tiles. Lengths are in the frame's units, and tiles fill whole lines."
+    "What the rows remember. Lengths are in the tiles' own unit, and the tiles are padded to a multiple of WIDTH."
 
     known: Array  # per row and tile
     travelled: Array  # per tile
@@ -58,12 +58,16 @@ def _learn_boxes(index: Index, work: Workspace, X: Array, known: Array) -> None:
             known[i, tile] = math.sqrt(work.gaps[tile])
 
 
-def new_memory(index: Index, work: Workspace, X: Array) -> Memory:
-    "The memory of rows that have opened no tile yet. The boxes of `index` must be up to date."
+def new_memory(index: Index, work: Workspace, query: Query) -> Memory:
+    "The memory of rows that have been searched for once. The boxes of `index` must be up to date."
+    if (index.stretch != 1).any() or index.lift.any():
+        raise ValueError("memory holds plain distances, so no class may have a stretch or a lift")
+    if query.hints.shape[1] != 2 or (query.hints == NONE).any():
+        raise ValueError("every row needs a hint for its own class and one for a rival")
     n_tiles = len(index.tiles.group)
     n_lanes = WIDTH * math.ceil(n_tiles / WIDTH)
     memory = Memory(
-        known=aligned(len(X), n_lanes),
+        known=aligned(len(query.X), n_lanes),
         travelled=aligned(n_lanes),
         swing=aligned(n_lanes),
         anchors=index.vertices.copy(),
@@ -72,7 +76,7 @@ def new_memory(index: Index, work: Workspace, X: Array) -> Memory:
     memory.owner[:n_tiles] = index.group_owner[index.tiles.group]
     memory.known[:, n_tiles:] = NEVER
     if index.tiles.frame.n_axes:
-        _learn_boxes(index, work, X, memory.known)
+        _learn_boxes(index, work, query.X, memory.known)
     return memory
 
 # %% ../../nbs/fast/18_memory.ipynb #b0c1a534
@@ -126,7 +130,7 @@ def _open(index: Index, work: Workspace, count: int) -> None:
 @subkernel
 def _list_doubtful(index: Index, work: Workspace, memory: Memory, r: int, count: int) -> int:
     "Lengthen the list of `count` pairs by the tiles that may be under the bars of row `r`. Returns its length."
-    stretch, lift = 1.0, 0.0  # the paper's method has neither
+    stretch, lift = 1.0, 0.0  # plain distances
     own_bar = spread(math.sqrt(find_bar(index, work, r, OWN, stretch, lift)))
     rival_bar = spread(math.sqrt(find_bar(index, work, r, RIVAL, stretch, lift)))
     label = spread(work.rows[r].label)
@@ -163,7 +167,7 @@ RECALL_COST = 1.5  # of reading what a row knows of one tile, in the search's un
 def recall_rows(
     memory: Memory, index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
 ) -> float:
-    "`search_rows`, for own and rival, by memory. Every row must have its hints."
+    "`search_rows`, for own and rival, by memory."
     n_opened = 0
     for first in range(0, len(numbers), BLOCK):
         n_rows = begin_block(index, work, query, numbers[first:], start + first, found)

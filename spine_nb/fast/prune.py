@@ -90,7 +90,7 @@ def _vote(
         for span in near:
             if captured and a == NONE and b == NONE:  # no one removal could release the row
                 break
-            if captured and span < m and span != a and span != b:  # nor would the removal of this vertex
+            if captured and span < m and span != a and span != b:  # the row does not mind this removal
                 continue
             u, v = ballot.spans[span, 0], ballot.spans[span, 1]
             if to_segment_within(ballot.X, i, ballot.vertices, u, v, radius) >= radius:

@@ -75,7 +75,7 @@ _CANDIDATE = np.dtype(
         ("slot", "i4"),
         ("tile", "i4"),
         ("lanes", "i4"),
-        ("u", "i4"),
+        ("u", "i4"),  # u and v are the ends of its first piece, to be prefetched
         ("v", "i4"),
         ("floor", "f8"),
     ],
