@@ -122,7 +122,7 @@ def thread_map(function: Callable[[Job], Result], items: Iterable[Job], threads:
         return list(pool.map(function, items))
 
 # %% ../../nbs/fast/02_threads.ipynb #4ffd933b
-WORTH_A_THREAD = 300_000  # the least cost that we hand to a thread that is waiting
+WORTH_A_THREAD = 1_000_000  # the least cost that we hand to a thread that is waiting
 WORTH_A_POOL = 3_000_000  # and to one that has yet to be started
 
 
