@@ -16,7 +16,7 @@ from spine_nb import SpineClassifier, toy
 from spine_nb.core.distance import PlainSearch
 from spine_nb.core.risk import Rows
 from spine_nb.core.skeleton import Skeleton, random_skeleton
-from spine_nb.fast import fit, runtime
+from spine_nb.fast import fit, lanes, runtime
 from spine_nb.fast.engine import compiled_engine
 from spine_nb.fast.memory import recall_rows
 from spine_nb.fast.search import ANY, PIECE_COST, CompiledSearch, answer, new_query
@@ -156,6 +156,21 @@ def test_a_generic_processor_gives_the_same_answers_and_a_terminal_hears_of_comp
     assert native.stderr == ""
     assert on_a_terminal() == (native.stdout, 1)
     assert on_a_terminal() == (native.stdout, 0)  # from the cache
+
+
+@pytest.mark.parametrize("by_halves", [False, True])
+def test_both_ways_of_picking_lanes_are_right_on_any_processor(monkeypatch, by_halves):
+    monkeypatch.setattr(lanes, "_prefers_halves", lambda context: by_halves)
+
+    @runtime.kernel
+    def picked(numbers, order, result):
+        lanes.store(result, 0, lanes.pick(order, 0, lanes.load(numbers, 0)))
+
+    rng = np.random.default_rng(0)
+    for order in rng.integers(lanes.WIDTH, size=(200, lanes.WIDTH), dtype=np.int32):
+        numbers, result = rng.random((2, lanes.WIDTH), dtype=np.float32)
+        picked(numbers, order, result)
+        assert (result == numbers[order]).all()
 
 
 def test_every_module_imports_with_the_compiler_switched_off():

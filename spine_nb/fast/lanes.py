@@ -205,6 +205,41 @@ def total(typing_context: object, value: _Lanes) -> _Intrinsic:
     "The sum of the lanes."
     return _fold(value, _add)
 
+# %% ../../nbs/fast/03_lanes.ipynb #ba57f1d4
+_HALF = WIDTH // 2
+
+
+def _reorder(builder: ir.IRBuilder, value: ir.Value, order: ir.Value) -> ir.Value:
+    result = value
+    for lane in map(ir.IntType(32), range(value.type.count)):
+        number = builder.extract_element(value, builder.extract_element(order, lane))
+        result = builder.insert_element(result, number, lane)
+    return result
+
+
+def _halves(builder: ir.IRBuilder, value: ir.Value) -> list[ir.Value]:
+    positions = ir.VectorType(ir.IntType(32), _HALF)
+    lanes = list(range(WIDTH))
+    return [builder.shuffle_vector(value, value, positions(half)) for half in (lanes[:_HALF], lanes[_HALF:])]
+
+
+def _reorder_by_halves(builder: ir.IRBuilder, value: ir.Value, order: ir.Value) -> ir.Value:
+    low, high = _halves(builder, value)
+    results = []
+    for half_order in _halves(builder, order):
+        last = half_order.type([_HALF - 1] * _HALF)
+        within_half = builder.and_(half_order, last)
+        from_low = _reorder(builder, low, within_half)
+        from_high = _reorder(builder, high, within_half)
+        is_high = builder.icmp_signed(">", half_order, last)
+        results.append(builder.select(is_high, from_high, from_low))
+    return builder.shuffle_vector(*results, _POSITIONS(list(range(WIDTH))))
+
+
+def _prefers_halves(context: BaseContext) -> bool:
+    _platform, _processor, features = context.codegen().magic_tuple()
+    return "+avx2" in features and "+avx512f" not in features
+
 
 @intrinsic
 def pick(typing_context: object, array: numba.types.Array, position: Type, value: _Lanes) -> _Intrinsic:
@@ -212,11 +247,8 @@ def pick(typing_context: object, array: numba.types.Array, position: Type, value
 
     def write(context: BaseContext, builder: ir.IRBuilder, signature: Signature, values: _Values) -> ir.Value:
         order = builder.load(_line(context, builder, signature, values), align=4)
-        result = values[-1]
-        for lane in map(ir.IntType(32), range(WIDTH)):
-            number = builder.extract_element(values[-1], builder.extract_element(order, lane))
-            result = builder.insert_element(result, number, lane)
-        return result
+        reorder = _reorder_by_halves if _prefers_halves(context) else _reorder
+        return reorder(builder, values[-1], order)
 
     return value(array, numba.int64, value), write
 
