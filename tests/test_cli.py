@@ -189,7 +189,7 @@ def test_an_unwritable_output_is_found_before_the_fit(cli, table, monkeypatch, o
 
 def test_predict_goes_block_by_block_and_leaves_no_partial_output(cli, table, monkeypatch):
     expected = cli("predict", "model.spine", "data.csv")
-    monkeypatch.setattr("spine_nb.tables.table.PIECE", 128)
+    monkeypatch.setattr("spine_nb.tables.read.table.PIECE", 128)
     sizes = []
     predict = AdaptiveSpineClassifier.predict
     monkeypatch.setattr(

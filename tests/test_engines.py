@@ -11,7 +11,7 @@ from sklearn.datasets import load_wine, make_classification
 
 from spine_nb import SpineClassifier, load, toy
 from spine_nb.core.skeleton import Skeleton
-from spine_nb.fast.engine import compiled_engine
+from spine_nb.fast.phases.engine import compiled_engine
 from spine_nb.phases.engine import PLAIN, Engine
 from spine_nb.phases.nerve import Nerve
 

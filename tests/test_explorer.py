@@ -18,7 +18,7 @@ from sklearn.datasets import load_digits
 from sklearn.metrics import pairwise_distances
 
 from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, explore, load, toy
-from spine_nb.plots.explorer import Explorer
+from spine_nb.explorer.page import Explorer
 
 pytestmark = pytest.mark.xdist_group("explorer")
 
@@ -135,7 +135,7 @@ NUMERIC = ["mass", "<img src=x>"]
 def test_a_vertex_shows_its_features_and_nearest_rows(opened, table, table_page):
     model, frame, _ = table
     vertices = model.as_table(model.prototypes_)
-    scale = model.rule_.space.scale
+    scale = model.rule_.scaler.scale
     with opened(table_page) as page:
         for j in (0, 5, len(vertices) - 1):
             page.mouse.click(*on_screen(page, "vertices")[j])
@@ -422,8 +422,8 @@ def test_a_mapper_of_distances_with_noise_and_colour_pictures(opened):
 
 @pytest.mark.parametrize("image_shape", [None, (8, 8)], ids=["table", "pictures"])
 def test_a_model_too_wide_for_the_page_says_what_is_left_out(opened, digits, monkeypatch, image_shape):
-    monkeypatch.setattr("spine_nb.plots.packing._COLUMN_BYTES", 14_000 if image_shape is None else 4000)
-    monkeypatch.setattr("spine_nb.plots.scene._EARLIER_VALUE_BYTES", 0)
+    monkeypatch.setattr("spine_nb.explorer.packing._COLUMN_BYTES", 14_000 if image_shape is None else 4000)
+    monkeypatch.setattr("spine_nb.explorer.scene._EARLIER_VALUE_BYTES", 0)
     with opened(explore(*digits, image_shape=image_shape)) as page:
         expect(page.locator("#notes")).to_contain_text(re.compile("it shows 1[56] of the 64 features"))
         page.locator("#phases button").first.click()

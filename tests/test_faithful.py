@@ -119,5 +119,5 @@ def test_the_model_is_saved_with_its_mapper(ring, tmp_path):
 def test_coil_keeps_its_loops_as_the_results_say(data_dir, root):
     trial = Trial(load_dataset("coil20", data_dir), [ALL_ROWS], vertices_a_class=12, scale=None)
     fresh = measure(trial, ALL_ROWS, "Faithful")
-    results = pd.read_csv(root / "nbs/study/results/faithful.csv", index_col=["dataset", "fold", "method"])
+    results = pd.read_csv(root / "nbs/results/faithful.csv", index_col=["dataset", "fold", "method"])
     assert fresh["one_loop_final"] == results.loc[("coil20", ALL_ROWS, "Faithful"), "one_loop_final"] >= 14

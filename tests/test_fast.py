@@ -16,10 +16,11 @@ from spine_nb import SpineClassifier, toy
 from spine_nb.core.distance import PlainSearch
 from spine_nb.core.risk import Rows
 from spine_nb.core.skeleton import Skeleton, random_skeleton
-from spine_nb.fast import fit, lanes, runtime
-from spine_nb.fast.engine import compiled_engine
-from spine_nb.fast.memory import recall_rows
-from spine_nb.fast.search import ANY, PIECE_COST, CompiledSearch, answer, new_query
+from spine_nb.fast.jit import kernels, simd
+from spine_nb.fast.phases import fit
+from spine_nb.fast.phases.engine import compiled_engine
+from spine_nb.fast.search.bounds import recall_rows
+from spine_nb.fast.search.nearest import ANY, PIECE_COST, CompiledSearch, answer, new_query
 from spine_nb.phases import grow, prune
 
 PACKAGE = Path(spine_nb.__file__).parent
@@ -84,7 +85,7 @@ def test_remembering_the_tiles_never_changes_a_fit(monkeypatch, n_features, rate
 def test_sharing_out_even_the_smallest_work_never_changes_a_model(monkeypatch):
     X, y = toy.spirals(3000)
     alone = SpineClassifier(500, random_state=0).fit(X, y)
-    for module in ("nerve", "anneal", "search", "fit"):
+    for module in ("phases.nerve", "phases.anneal", "search.nearest", "phases.fit"):
         monkeypatch.setattr(f"spine_nb.fast.{module}.threads_worth", lambda cost, threads, *least: threads)
     shared = SpineClassifier(500, engine=compiled_engine(threads=3), random_state=0).fit(X, y)
     assert np.array_equal(shared.prototypes_, alone.prototypes_)
@@ -127,7 +128,7 @@ SEARCH = """
 import hashlib
 import numpy as np
 from spine_nb.core.skeleton import Skeleton
-from spine_nb.fast.search import CompiledSearch
+from spine_nb.fast.search.nearest import CompiledSearch
 
 rng = np.random.default_rng(0)
 for n_features in (3, 70):
@@ -160,15 +161,15 @@ def test_a_generic_processor_gives_the_same_answers_and_a_terminal_hears_of_comp
 
 @pytest.mark.parametrize("by_halves", [False, True])
 def test_both_ways_of_picking_lanes_are_right_on_any_processor(monkeypatch, by_halves):
-    monkeypatch.setattr(lanes, "_prefers_halves", lambda context: by_halves)
+    monkeypatch.setattr(simd, "_prefers_halves", lambda context: by_halves)
 
-    @runtime.kernel
+    @kernels.kernel
     def picked(numbers, order, result):
-        lanes.store(result, 0, lanes.pick(order, 0, lanes.load(numbers, 0)))
+        simd.store(result, 0, simd.pick(order, 0, simd.load(numbers, 0)))
 
     rng = np.random.default_rng(0)
-    for order in rng.integers(lanes.WIDTH, size=(200, lanes.WIDTH), dtype=np.int32):
-        numbers, result = rng.random((2, lanes.WIDTH), dtype=np.float32)
+    for order in rng.integers(simd.SIMD_WIDTH, size=(200, simd.SIMD_WIDTH), dtype=np.int32):
+        numbers, result = rng.random((2, simd.SIMD_WIDTH), dtype=np.float32)
         picked(numbers, order, result)
         assert (result == numbers[order]).all()
 
@@ -179,12 +180,12 @@ def test_every_module_imports_with_the_compiler_switched_off():
 
 
 def test_the_digest_changes_with_every_folder_that_it_covers(tmp_path, monkeypatch):
-    monkeypatch.setattr(runtime, "__file__", str(tmp_path / "fast" / "runtime.py"))
+    monkeypatch.setattr(kernels, "__file__", str(tmp_path / "fast" / "jit" / "kernels.py"))
     digests = set()
     for folder in ("core", "phases", "fast", "baselines"):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "module.py").write_text("CONSTANT = 1")
-        digests.add(runtime._digest.__wrapped__(tmp_path / "baselines"))
+        digests.add(kernels._digest.__wrapped__(tmp_path / "baselines"))
     assert len(digests) == 4
 
 
@@ -200,7 +201,7 @@ def test_kernels_use_nothing_from_outside_their_digest():
                     "." * node.level + (node.module or ""), ".".join(["spine_nb", *folder])
                 )
                 origin |= {alias.asname or alias.name: name.split(".")[1:2] for alias in node.names}
-        allowed = [[name] for name in (*runtime.FOUNDATIONS, *folder)]
+        allowed = [[name] for name in (*kernels.FOUNDATIONS, *folder)]
         for node in tree.body:
             if isinstance(node, ast.FunctionDef) and "kernel" in " ".join(
                 map(ast.unparse, node.decorator_list)
@@ -217,7 +218,7 @@ from concurrent.futures import ThreadPoolExecutor
 import faiss  # it brings an OpenBLAS built on OpenMP
 from threadpoolctl import ThreadpoolController
 
-from spine_nb.fast.threads import one_blas_thread, thread_map
+from spine_nb.fast.jit.threads import one_blas_thread, thread_map
 
 libraries = ThreadpoolController().select(user_api="blas").select(threading_layer="openmp").lib_controllers
 if not libraries:

@@ -19,8 +19,8 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 from spine_nb import Mapper, toy
-from spine_nb.mapper.persistence import loop_bars
 from spine_nb.mapper.seed import seed_class
+from spine_nb.mapper.topology.persistence import loop_bars
 from spine_nb.study import load_dataset
 from spine_nb.study.clouds import SHAPES, Case, make_cloud
 
@@ -111,9 +111,7 @@ def test_coil20(data_dir):
 
 
 def test_the_committed_results_can_be_had_again(root):
-    results = pd.read_csv(root / "nbs/study/results/shapes.csv").query(
-        "part == 'suite' and method == 'Mapper'"
-    )
+    results = pd.read_csv(root / "nbs/results/shapes.csv").query("part == 'suite' and method == 'Mapper'")
     right = (results.pieces == results.true_pieces) & (results.loops == results.true_loops)
     assert len(results) == 390 and right.mean() >= 0.93
     for record in results[results.rows == 70].iloc[::6].itertuples():

@@ -16,7 +16,7 @@ import pytest
 from sklearn.cluster import KMeans
 
 from spine_nb import Mapper, SpineClassifier, load, toy
-from spine_nb.saving import VERSION
+from spine_nb.model_file.save import VERSION
 
 SAVED = Path(__file__).with_name("saved")
 
@@ -65,7 +65,7 @@ def test_a_mappers_settings_and_a_budget_for_each_class_come_back(kind, ring, tm
     assert (again.fit(*ring).prototypes_ == model.prototypes_).all()
 
 
-@pytest.mark.filterwarnings("ignore::spine_nb.tables.cells.TableWarning")
+@pytest.mark.filterwarnings("ignore::spine_nb.tables.messages.TableWarning")
 @pytest.mark.parametrize("compact", [False, True])
 def test_the_preparation_comes_back(kind, ring, tmp_path, compact):
     X, y = ring

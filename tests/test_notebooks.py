@@ -48,8 +48,8 @@ LAYERS = [
     {"phases", "toy", "canvas"},
     {"fast"},
     {"mapper", "baselines", "tables"},
-    {"record", "explanation", "blocks", "base", "classifier", "adaptive", "saving", "loading"},
-    {"plots", "study"},
+    {"classifiers", "model_file"},
+    {"plots", "explorer", "study"},
     {"cli"},
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
@@ -68,7 +68,7 @@ def imports(package, name):
 
 def test_imports_run_one_way(root):
     package = root / "spine_nb"
-    for name in set(files(package, "*.py")) - {"__init__.py", "_modidx.py"}:
+    for name in set(files(package, "*.py")) - {"__init__.py", "_modidx.py", "_aliases.py"}:
         layer = Path(Path(name).parts[0]).stem
         used = [module.split(".") for module in imports(package, name)]
         ours = [parts[1:] for parts in used if parts[0] == "spine_nb" and len(parts) > 1]

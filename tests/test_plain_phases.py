@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from spine_nb.fast import density
+from spine_nb.fast.phases import density
 from spine_nb.phases.nerve import NOISE, NerveSettings, build_nerve, hdbscan_labels
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -10,10 +10,10 @@ import pytest
 from sklearn.model_selection import KFold
 
 from spine_nb import AdaptiveSpineClassifier, SpineClassifier, load
-from spine_nb.tables.cells import TableError, TableWarning
+from spine_nb.tables.messages import TableError, TableWarning
 from spine_nb.tables.prepare import Preparation
 
-pytestmark = pytest.mark.filterwarnings("ignore::spine_nb.tables.cells.TableWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::spine_nb.tables.messages.TableWarning")
 QUICK = ("--budget", 8)
 N = 90
 
@@ -97,7 +97,7 @@ def test_a_category_counts_as_one_feature(trees):
     model = SpineClassifier(8, prepare=True, random_state=0).fit(
         trees[["height", "soil", "plot"]], trees.tree
     )
-    variances = model.rule_.space.scale(model.prepared(trees)).var(axis=0)
+    variances = model.rule_.scaler.scale(model.prepared(trees)).var(axis=0)
     assert np.allclose(np.bincount(model.preparation_.source_, variances), 1)
 
 
@@ -282,7 +282,7 @@ def test_samples_of_one_table_give_one_model(cli, samples):
 
 
 def test_categories_cannot_expand_without_limit(trees, monkeypatch):
-    monkeypatch.setattr("spine_nb.tables.prepare.MAX_COORDINATES", 500)
+    monkeypatch.setattr("spine_nb.tables.prepare.preparation.MAX_COORDINATES", 500)
     with pytest.raises(TableError, match="over the limit.*'soil', 'plot'"):
         Preparation().fit(trees)
 

@@ -10,15 +10,15 @@ import pytest
 import spine_nb
 from spine_nb import toy
 from spine_nb.study import accuracy_table, load_dataset, read_results, run_study
+from spine_nb.study.checkpoint import KEY
 from spine_nb.study.faithful import ALL_ROWS
-from spine_nb.study.journal import KEY
 from spine_nb.study.paper import DATASETS
 from spine_nb.study.protocol import PAPER_METHODS
 
 
 @pytest.fixture(scope="module")
 def results(root):
-    return read_results(root / "nbs/study/results/folds.csv.xz")
+    return read_results(root / "nbs/results/folds.csv.xz")
 
 
 @pytest.fixture(scope="module")
@@ -48,13 +48,13 @@ def test_readme_figures(readme, results, root):
             f"{accuracy_table(results, budget)[method].mean():.4f}" for budget in (0.005, 0.05, "matched")
         ]
         assert " | ".join(means) in readme
-    bench = pd.read_csv(root / "nbs/study/results/bench.csv").set_index("what")
+    bench = pd.read_csv(root / "nbs/results/bench.csv").set_index("what")
     for what in ("fit, summed, one thread (s)", "predict, summed, one thread (s)"):
         assert f"{bench.ratio[what]:.2f} times" in readme
 
 
 def test_readme_figures_on_size_and_shape(readme, root):
-    folder = root / "nbs/study/results"
+    folder = root / "nbs/results"
     size = read_results(folder / "size.csv.xz")
     extra = size[~size.dataset.isin(DATASETS.index)]
     means = extra.pivot_table("accuracy", "dataset", "method").mean()

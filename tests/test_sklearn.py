@@ -13,7 +13,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
 
 from spine_nb import AdaptiveSpineClassifier, SpineClassifier, baselines
-from spine_nb.study.controls import AdaptivePoints
+from spine_nb.study.ablations import AdaptivePoints
 
 COMPETITORS = [getattr(baselines, name) for name in baselines.__all__]
 EVERY = [SpineClassifier, AdaptiveSpineClassifier, AdaptivePoints, *COMPETITORS]

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 
 from spine_nb import load, read_table, toy
-from spine_nb.tables import cells, delimited, table
+from spine_nb.tables import messages
+from spine_nb.tables.read import delimited, table
 
-pytestmark = pytest.mark.filterwarnings("ignore::spine_nb.tables.cells.TableWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::spine_nb.tables.messages.TableWarning")
 
 X, y = toy.ring_and_blob(40)
 TABLE = pd.DataFrame(X.round(2), columns=["length", "mass"]).assign(kind=np.array(["fjörd", "île"])[y])
@@ -106,7 +107,7 @@ def test_labels_keep_their_spelling(tmp_path):
 
 
 def test_whatever_is_skipped_or_assumed_is_announced(tmp_path):
-    with pytest.warns(cells.TableWarning) as notes:
+    with pytest.warns(messages.TableWarning) as notes:
         read_table(write(tmp_path, ("Survey\n" + TABLE.to_csv()).encode("cp1252")))
     assert all(
         word in str(note.message)
@@ -168,7 +169,7 @@ def test_options_settle_what_is_ambiguous(tmp_path):
 
 def test_limits(tmp_path):
     with open(path := tmp_path / "huge.csv", "wb") as file:
-        file.truncate(cells.MAX_BYTES + 1)
+        file.truncate(messages.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="over the limit of 512 MiB"):
         read_table(path)
     columns = "".join(f"@attribute a{j} real\n" for j in range(10_000))
@@ -191,19 +192,19 @@ def test_another_spelling_of_the_file_gives_the_same_model(cli, tmp_path):
 
 
 def test_lookalike_labels_are_announced(tmp_path):
-    with pytest.warns(cells.TableWarning, match="row 42: 'ÎLE' is kept as another class than 'île'"):
+    with pytest.warns(messages.TableWarning, match="row 42: 'ÎLE' is kept as another class than 'île'"):
         assert read_table(write(tmp_path, with_row("1,2,ÎLE")))[1].nunique() == 3
 
 
 @pytest.mark.parametrize("separator", [",", "\t", " ", "  \t"])
 def test_the_cell_limit_holds_for_every_separator(separator, tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "MAX_CELLS", 100)
+    monkeypatch.setattr(messages, "MAX_CELLS", 100)
     with pytest.raises(ValueError, match="over the limit"):
         read_table(write(tmp_path, CSV.replace(",", separator)))
 
 
 def test_the_size_limit_holds_after_unpacking(tmp_path, monkeypatch):
-    monkeypatch.setattr(cells, "MAX_BYTES", 20_000)
+    monkeypatch.setattr(messages, "MAX_BYTES", 20_000)
     long = CSV + BODY * 100
     repeated = pd.DataFrame({"x": 1.5, "kind": ["a" * 100] * 1000}).to_parquet()
     for content in (gzip.compress(long.encode()), zipped(table=long), repeated):

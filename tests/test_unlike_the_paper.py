@@ -115,7 +115,7 @@ def test_a_budget_for_each_class(kind, ring):
 def test_log_probabilities_stay_finite(kind, ring):
     model = kind(20, random_state=0).fit(*ring)
     assert np.allclose(model.predict_log_proba(ring[0]), np.log(model.predict_proba(ring[0])))
-    model.rule_.sharpness["graph"] = 8000.0
+    model.rule_.inverse_temperature["graph"] = 8000.0
     assert model.predict_proba(ring[0]).min() == 0 and np.isfinite(model.predict_log_proba(ring[0])).all()
 
 

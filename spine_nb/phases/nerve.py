@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['NOISE', 'ROWS_PER_CLUSTER_ROW', 'CLUSTER_SIZE_RANGE', 'SIZE_PARAMETERS', 'cluster_size', 'hdbscan_labels',
-           'NerveSettings', 'clusterer_labels', 'Cluster', 'nearest_rows', 'cluster_slice', 'Nerve', 'cover_class',
-           'join_slices', 'build_nerve']
+           'NerveSettings', 'clusterer_labels', 'Cluster', 'nearest_rows', 'cluster_preimage', 'Nerve', 'cover_class',
+           'nerve_of_clusters', 'build_nerve']
 
 # %% ../../nbs/phases/03_nerve.ipynb #122e51ed
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from sklearn.base import BaseEstimator, clone
 
-from ..core.distance import find_feet
+from ..core.distance import project_rows
 from ..core.skeleton import Array, Skeleton
 from .cover import Cover, interval_count, interval_cover
 from .lens import MAX_ROWS, Lens, lens_values, sample_rows
@@ -133,10 +133,10 @@ class Cluster(NamedTuple):
 
 def nearest_rows(X: Array, among: Array) -> Array:
     "For each row of `X`, the number of the nearest row of `among`."
-    return find_feet(X, Skeleton(among, np.empty((0, 2)))).object
+    return project_rows(X, Skeleton(among, np.empty((0, 2)))).object
 
 
-def cluster_slice(
+def cluster_preimage(
     X: Array,
     settings: NerveSettings,
     rng: np.random.Generator,
@@ -209,7 +209,7 @@ def cover_class(X: Array, settings: NerveSettings, rng: np.random.Generator) -> 
     return interval_cover(values, count, settings.gain, min_rows=2 * settings.min_cluster_size)
 
 
-def join_slices(X: Array, cover: Cover, slices: list[list[Cluster]]) -> Nerve:
+def nerve_of_clusters(X: Array, cover: Cover, slices: list[list[Cluster]]) -> Nerve:
     "The nerve of the clusters of all slices."
     vertices = []
     members = []
@@ -247,5 +247,5 @@ def build_nerve(X: Array, settings: NerveSettings, rng: np.random.Generator) -> 
     """
     cover = cover_class(X, settings, rng)
     streams = rng.spawn(len(cover.rows))  # one for each slice, so that their order does not matter
-    slices = [cluster_slice(X[rows], settings, stream) for rows, stream in zip(cover.rows, streams)]
-    return join_slices(X, cover, slices)
+    slices = [cluster_preimage(X[rows], settings, stream) for rows, stream in zip(cover.rows, streams)]
+    return nerve_of_clusters(X, cover, slices)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.distance import Foot, find_feet, plain_distances
+from ..core.distance import Projection, plain_distances, project_rows
 from ..core.risk import Rows, count_errors
 from ..core.skeleton import Array, Skeleton
 
@@ -54,15 +54,15 @@ def candidates(skeleton: Skeleton) -> tuple[list[int], bool]:
     return mild or everyone, True
 
 # %% ../../nbs/phases/08_prune.ipynb #1de46f0a
-def distances_without(skeleton: Skeleton, j: int, X: Array, feet: Foot) -> Array:
-    "Each row's distance to the skeleton once vertex `j` is removed, given the rows' `feet` on it now."
-    distance = feet.distance.copy()
-    lost = (feet.u == j) | (feet.v == j)
-    distance[lost] = find_feet(X[lost], remove_vertex(skeleton, j)).distance
+def distances_without(skeleton: Skeleton, j: int, X: Array, projections: Projection) -> Array:
+    "Each row's distance to the skeleton once vertex `j` is removed, given the rows' `projections` on it now."
+    distance = projections.distance.copy()
+    lost = (projections.u == j) | (projections.v == j)
+    distance[lost] = project_rows(X[lost], remove_vertex(skeleton, j)).distance
     repair = shortcut(skeleton, j)
     if repair is not None:
         segment = Skeleton(skeleton.vertices[repair], np.array([[0, 1]]))
-        distance = np.minimum(distance, find_feet(X, segment).distance)
+        distance = np.minimum(distance, project_rows(X, segment).distance)
     return distance
 
 # %% ../../nbs/phases/08_prune.ipynb #3eaf48be
@@ -103,10 +103,10 @@ def prune(skeletons: list[Skeleton], shares: Array, held: Rows) -> Pruning:
         distances = before.copy()
         while len(skeleton) > share:
             choices, is_forced = candidates(skeleton)
-            feet = find_feet(held.X, skeleton)
+            projections = project_rows(held.X, skeleton)
             errors = []
             for j in choices:
-                distances[:, c] = distances_without(skeleton, j, held.X, feet)
+                distances[:, c] = distances_without(skeleton, j, held.X, projections)
                 errors.append(count_errors(distances, held.y))
             skeleton = remove_vertex(skeleton, choices[np.argmin(errors)])  # the first on a tie
             if is_forced:

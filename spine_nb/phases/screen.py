@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.distance import find_feet, plain_distances
+from ..core.distance import plain_distances, project_rows
 from ..core.risk import Rows, count_errors
 from ..core.skeleton import Array, Skeleton
 
@@ -28,7 +28,7 @@ def screen_by_risk(skeletons: list[Skeleton], held: Rows) -> list[Skeleton]:
             keep[e] = False
             trial = Skeleton(skeleton.vertices, skeleton.edges[keep])
             trial_distances = distances.copy()
-            trial_distances[:, c] = find_feet(held.X, trial).distance
+            trial_distances[:, c] = project_rows(held.X, trial).distance
             if count_errors(trial_distances, held.y) < count_errors(distances, held.y):
                 result[c] = trial
                 distances = trial_distances
@@ -40,7 +40,7 @@ def screen_by_risk(skeletons: list[Skeleton], held: Rows) -> list[Skeleton]:
 def keep_by_support(skeleton: Skeleton, X: Array) -> Array:
     "A mask of the edges along which the rows `X` leave no long stretch bare."
     points = Skeleton(skeleton.vertices, np.empty((0, 2)))
-    rho = np.median(find_feet(X, points).distance)
+    rho = np.median(project_rows(X, points).distance)
     keep = np.ones(len(skeleton.edges), dtype=bool)
     for e, (u, v) in enumerate(skeleton.vertices[skeleton.edges]):
         length = np.linalg.norm(v - u)
@@ -56,7 +56,7 @@ def keep_by_support(skeleton: Skeleton, X: Array) -> Array:
 def keep_by_count(skeleton: Skeleton, X: Array) -> Array:
     "A mask of the edges whose inside is the nearest object to some row of `X`."
     segment_numbers = len(skeleton) + np.arange(len(skeleton.edges))
-    return np.isin(segment_numbers, find_feet(X, skeleton).object)
+    return np.isin(segment_numbers, project_rows(X, skeleton).object)
 
 # %% ../../nbs/phases/05_screen.ipynb #aae5d15d
 CRITERIA = ("risk", "support", "support_count", "support_then_risk")

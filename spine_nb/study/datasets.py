@@ -28,8 +28,8 @@ from sklearn.utils.multiclass import check_classification_targets
 from ..core.files import PathLike, atomic_write
 from ..core.skeleton import Array
 from .paper import DATASETS
-from ..tables import parse_sheet, read_bytes, split_sheet
-from ..tables.cells import MAX_BYTES
+from ..tables.messages import MAX_BYTES
+from ..tables.read.reader import parse_sheet, read_bytes, split_sheet
 
 # %% ../../nbs/study/02_datasets.ipynb #f03de9ce
 @dataclass(frozen=True, eq=False, repr=False)

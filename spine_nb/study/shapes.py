@@ -22,7 +22,7 @@ from tqdm import tqdm
 
 from ..core.files import PathLike, atomic_write
 from ..core.skeleton import Array
-from ..fast.nerve import build_nerve
+from ..fast.phases.nerve import build_nerve
 from ..mapper import Mapper
 from ..phases.nerve import NerveSettings, cluster_size
 from .clouds import Case, Sample, make_cloud, suite
