@@ -6,7 +6,7 @@ STUDY := $(BIN)/spine-nb study --jobs -1 --output study-output
 SIZE := $(BIN)/spine-nb study --jobs -1 --budgets 5% --output study-output/size
 RUN := $(BIN)/jupyter execute --inplace
 
-.PHONY: demo test lint export notebooks students docs docs-quarto figure results timing shapes faithful size bench
+.PHONY: demo test lint export notebooks students quarto docs preview crawl figure results timing shapes faithful size bench
 
 demo: .venv/.package  ## fit real data, draw the phases, and write an explorer
 	$(BIN)/spine-nb demo
@@ -32,11 +32,18 @@ notebooks: .venv/.everything  ## JupyterLab on the course
 students: .venv/.everything  ## the notebooks without their solutions, into student-copies/
 	$(BIN)/python nbs/_site/students.py
 
-docs: .venv/.everything  ## the site, into _docs/; PAGES="03_mapper phases/" builds a few
-	$(BIN)/python nbs/_site/build.py $(PAGES)
+quarto: | $(BIN)/python  ## Quarto, inside .venv, unless there is one on the PATH
+	@nbs/_site/install_quarto.sh .venv
 
-docs-quarto: .venv/.everything  ## the same pages, rendered by Quarto
-	$(BIN)/python nbs/_site/build.py --quarto $(PAGES)
+docs: quarto .venv/.everything  ## the site, into _docs/; PAGES="mapper|fit" builds the notebooks so named
+	rm -rf _proc
+	$(BIN)/nbdev-docs $(if $(PAGES),--file-re "^index|$(PAGES)")
+
+preview: quarto .venv/.everything  ## the site in a browser, renewed as notebooks are saved
+	$(BIN)/nbdev-preview
+
+crawl: docs  ## the site, and a list of every page's faults; needs Chromium
+	$(BIN)/python tests/crawl.py _docs $(if $(PAGES),--partial)
 
 figure: .venv/.everything  ## the README's picture; needs Chromium
 	$(BIN)/python nbs/images/screenshot.py

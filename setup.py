@@ -15,6 +15,8 @@ setup(
     keywords=settings["keywords"].split(),
     license=settings["license"],
     packages=find_packages(include=["spine_nb", "spine_nb.*"]),
+    # With this, an editable install puts the checkout on the path, where nbdev finds nbs._site.
+    package_dir={"": "."},
     install_requires=settings["requirements"].split(),
     extras_require={name: packages.split() for name, packages in ini["extras"].items()},
     entry_points={"console_scripts": settings["console_scripts"].split()},

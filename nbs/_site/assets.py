@@ -1,20 +1,34 @@
-"""Files that a page links to, kept beside the pages whichever program renders those."""
+"""The files that pages link to. They are written to _proc/assets, which Quarto copies into the site."""
 
+import os
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+
+# Under its own suffix, nbdev would delete a notebook that is offered for download, and Quarto would render it.
+DOWNLOAD_SUFFIX = ".notebook"
+
+
+def write_if_changed(path: Path, content: bytes) -> None:
+    """Writes a file atomically, since pages are processed in parallel.
+
+    An unchanged file is left alone, or the preview would render every page again.
+    """
+    if path.exists() and path.read_bytes() == content:
+        return
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    partial.write_bytes(content)
+    partial.replace(path)
 
 
 @dataclass
 class Assets:
-    folder: Path  # becomes the top of the site
-    page: str  # as "tutorials/03_mapper.ipynb"
+    """The site's files, as seen from one page."""
 
-    def address(self, name: str) -> str:
-        """The way from the page to a file of the site."""
-        return "../" * self.page.count("/") + name
+    project: Path  # the folder that Quarto renders
+    page: PurePosixPath  # such as tutorials/03_mapper.ipynb
 
-    def path(self, name: str) -> Path:
-        """Where to write that file."""
-        path = self.folder / name
-        path.parent.mkdir(parents=True, exist_ok=True)
-        return path
+    def add(self, name: str, content: bytes) -> str:
+        """Stores a file, and returns its address relative to the page."""
+        write_if_changed(self.project / "assets" / name, content)
+        return "../" * len(self.page.parent.parts) + f"assets/{name}"

@@ -9,8 +9,9 @@ from html import escape
 from io import BytesIO
 
 import matplotlib.pyplot as plt
-from assets import Assets
-from figures import figure_html, store
+
+from nbs._site.assets import Assets
+from nbs._site.outputs import figure_html, store
 
 
 def picture_of(show: Callable, settings: dict) -> bytes:

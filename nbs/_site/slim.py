@@ -1,8 +1,12 @@
 """Clears the explorers out of saved notebooks: each is megabytes, and the site's build makes them anew."""
 
+from pathlib import Path
+
 import nbformat
-from cells import is_explorer
-from contents import NBS
+
+from nbs._site.cells import is_explorer
+
+NBS = Path(__file__).resolve().parents[1]
 
 if __name__ == "__main__":
     for path in NBS.rglob("*.ipynb"):

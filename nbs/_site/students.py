@@ -8,10 +8,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
-from cells import PENCIL_SOLUTION, code, is_check, is_solution
-from contents import NBS, ROOT
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from nbs._site.cells import PENCIL_SOLUTION, code, is_check, is_solution
+
+NBS = Path(__file__).resolve().parents[1]
+ROOT = NBS.parent
 
 
 def names_to_define(solution: NotebookNode, check: NotebookNode) -> list[str]:

@@ -22,12 +22,14 @@ for (const box of document.querySelectorAll(".sliders")) {
   update();
 }
 
-// A figure too wide for the screen says so, and can be scrolled from the keyboard.
-const figureWatcher = new ResizeObserver((entries) => {
+// A figure or table too wide for the screen says so, and can be scrolled from the keyboard.
+const overflowWatcher = new ResizeObserver((entries) => {
   for (const { target } of entries) {
     const scrolls = target.scrollWidth > target.clientWidth + 1;
     requestAnimationFrame(() => target.classList.toggle("scrolls", scrolls));
     target.tabIndex = scrolls ? 0 : -1;
   }
 });
-document.querySelectorAll(".picture").forEach((picture) => figureWatcher.observe(picture));
+for (const box of document.querySelectorAll(".picture, .html-output, main table.table")) {
+  overflowWatcher.observe(box);
+}
