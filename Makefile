@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
-RESULTS := nbs/study/results
+RESULTS := nbs/results
 STUDY := $(BIN)/spine-nb study --jobs -1 --output study-output
 SIZE := $(BIN)/spine-nb study --jobs -1 --budgets 5% --output study-output/size
 RUN := $(BIN)/jupyter execute --inplace
@@ -93,7 +93,7 @@ bench: .venv/.everything  ## the speed guide's figures, resumably
 	mkdir -p study-output
 	$(BIN)/spine-nb bench --output study-output/bench.csv
 	cp study-output/bench.csv $(RESULTS)/bench.csv
-	$(RUN) nbs/guide/05_speed.ipynb
+	$(RUN) nbs/guide/07_speed.ipynb
 	$(BIN)/nbdev-clean
 
 $(BIN)/python:
