@@ -1,6 +1,5 @@
 """The compiled engine's machinery: other processors, its cache, its notice, and its threads."""
 
-import ast
 import importlib.util
 import os
 import pickle
@@ -179,37 +178,29 @@ def test_every_module_imports_with_the_compiler_switched_off():
     python(f"import {modules}", NUMBA_DISABLE_JIT="1")
 
 
-def test_the_digest_changes_with_every_folder_that_it_covers(tmp_path, monkeypatch):
-    monkeypatch.setattr(kernels, "__file__", str(tmp_path / "fast" / "jit" / "kernels.py"))
-    digests = set()
-    for folder in ("core", "phases", "fast", "baselines"):
-        (tmp_path / folder).mkdir()
-        (tmp_path / folder / "module.py").write_text("CONSTANT = 1")
-        digests.add(kernels._digest.__wrapped__(tmp_path / "baselines"))
-    assert len(digests) == 4
+def test_the_cache_key_follows_the_code_of_imported_modules_and_nothing_else(tmp_path):
+    sources = {
+        "fast/user.py": "from .middle import LIMIT\nfrom .. import sibling",
+        "fast/middle.py": "from spine_nb.core.deep import LIMIT",
+        "core/deep.py": '"A docstring."\n# a comment\nLIMIT = 1',
+        "sibling.py": "LIMIT = 1",
+        "unrelated.py": "LIMIT = 1",
+    }
 
+    def digest(changed=None, old="", new=""):
+        for name, source in sources.items():
+            path = tmp_path / "spine_nb" / name
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(source.replace(old, new) if name == changed else source)
+        kernels._read_source.cache_clear()
+        return kernels._digest.__wrapped__(tmp_path / "spine_nb" / "fast" / "user.py")
 
-def test_kernels_use_nothing_from_outside_their_digest():
-    checked = 0
-    for path in PACKAGE.rglob("*.py"):
-        tree = ast.parse(path.read_text(encoding="utf-8"))
-        folder = path.parent.relative_to(PACKAGE).parts
-        origin = {}
-        for node in tree.body:
-            if isinstance(node, ast.ImportFrom) and (node.level or node.module.startswith("spine_nb")):
-                name = importlib.util.resolve_name(
-                    "." * node.level + (node.module or ""), ".".join(["spine_nb", *folder])
-                )
-                origin |= {alias.asname or alias.name: name.split(".")[1:2] for alias in node.names}
-        allowed = [[name] for name in (*kernels.FOUNDATIONS, *folder)]
-        for node in tree.body:
-            if isinstance(node, ast.FunctionDef) and "kernel" in " ".join(
-                map(ast.unparse, node.decorator_list)
-            ):
-                checked += 1
-                used = {each.id for each in ast.walk(node) if isinstance(each, ast.Name)} & set(origin)
-                assert all(origin[name] in allowed for name in used), f"{path.name}: {node.name}"
-    assert checked > 50
+    original = digest()
+    assert digest("core/deep.py", "1", "2") != original
+    assert digest("sibling.py", "1", "2") != original
+    assert digest("unrelated.py", "1", "2") == original
+    assert digest("core/deep.py", "docstring", "longer docstring") == original
+    assert digest("core/deep.py", "comment", "longer\n# comment") == original
 
 
 OVERLAP = """

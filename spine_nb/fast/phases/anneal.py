@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from ...core.skeleton import Array, Skeleton, hop_distances
-from ..jit.kernels import lean_kernel
+from ..jit.kernels import noalloc_kernel
 from spine_nb.fast.jit.simd import (
     SIMD_WIDTH,
     ahead,
@@ -28,7 +28,7 @@ from spine_nb.fast.jit.simd import (
 from ..jit.threads import WORTH_A_POOL, row_blocks, thread_map, threads_worth
 
 # %% ../../../nbs/fast/phases/02_anneal.ipynb #9eb1b77e
-@lean_kernel
+@noalloc_kernel
 def _present(X: Array, order: Array, columns: Array, head_start: Array, pull: Array) -> None:
     "Show the rows in `order`. Vertices are the columns of `columns`, and `pull[winner]` holds their rates."
     n_features, n_lanes = columns.shape

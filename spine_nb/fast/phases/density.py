@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ...core.skeleton import Array
-from ..jit.kernels import inline_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, noalloc_kernel
 from spine_nb.fast.jit.simd import (
     SIMD_WIDTH,
     Lanes,
@@ -49,7 +49,7 @@ def _to_sixteen(X: Array, i: int, columns: Array, line: int) -> Lanes:
     return distance2
 
 
-@lean_kernel
+@noalloc_kernel
 def _core_distances(X: Array, waiting: _Waiting, start: int, stop: int, nearest: Array, room: Array) -> None:
     "Fill in `core2` for some rows. `nearest` has room for lambda distances, and `room` for a line."
     last = len(nearest) - 1
@@ -95,7 +95,7 @@ def _take(waiting: _Waiting, slot: int, last: int) -> None:
     waiting.gap2[last] = math.inf
 
 
-@lean_kernel
+@noalloc_kernel
 def _prim(X: Array, waiting: _Waiting, tree: _Tree, slot: int, start: int, stop: int) -> int:
     "Take some steps, beginning with the row in `slot`. Returns the slot of the row that is next."
     for step in range(start, stop):
@@ -167,7 +167,7 @@ class _Hierarchy(Bundle):
     keep: Array
 
 
-@lean_kernel
+@noalloc_kernel
 def _merge(nodes: _Hierarchy, a: Array, b: Array, density: Array, kappa: int) -> float:
     "Fill in `nodes` from the edges (a, b). Returns the density at which the root cluster begins."
     begins = 0.0
@@ -197,7 +197,7 @@ def _merge(nodes: _Hierarchy, a: Array, b: Array, density: Array, kappa: int) ->
 DENSEST = 1e12  # in units of the longest edge's density; finite for equal rows too
 
 
-@lean_kernel
+@noalloc_kernel
 def _hand_down(nodes: _Hierarchy, density: Array, kappa: int, label: Array, entry: Array) -> None:
     "From the root down, fill in each node's `label`, and the density of its `entry` into a cluster."
     n_labels = 0

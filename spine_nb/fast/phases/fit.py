@@ -15,7 +15,7 @@ import numpy as np
 from ...core.distance import Nearest
 from ...core.risk import Rows
 from ...core.skeleton import Array, Skeleton
-from ..jit.kernels import inline_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, noalloc_kernel
 from ..jit.structs import Bundle
 from ..jit.threads import thread_pool, threads_worth
 from ..search.bounds import Memory, drop_anchors, new_memory, recall_rows, track
@@ -56,7 +56,7 @@ class _Descent(Bundle):
     listed: Array  # per vertex: is it among those?
 
 
-@lean_kernel
+@noalloc_kernel
 def _take_steps(descent: _Descent, X: Array, batch: Array, found: Nearest) -> int:
     "Move the vertices for the rows numbered in `batch`. Returns how many of them `descent.moved` lists."
     vertices = descent.vertices

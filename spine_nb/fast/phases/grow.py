@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.risk import Rows, capture_radii_and_costs
 from ...core.skeleton import Array, Skeleton
-from ..jit.kernels import inline_kernel, inner_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, inner_kernel, noalloc_kernel
 from ..jit.simd import ahead, prefetch
 from ..jit.structs import Bundle
 from ..jit.threads import NUMBERS_A_CALL, row_blocks
@@ -187,7 +187,7 @@ def _offer(growing: _Growing, rows: Balls, k: int) -> None:
             _reassign(growing, rows, i, k, distance)
 
 
-@lean_kernel
+@noalloc_kernel
 def _add_vertices(growing: _Growing, rows: Balls, objects: Balls, first: int, last: int) -> int:
     "Add the vertices numbered from `first` up to `last`. Returns how many were placed by the fallback."
     vertices = growing.vertices

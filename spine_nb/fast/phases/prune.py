@@ -14,7 +14,7 @@ import numpy as np
 
 from ...core.risk import Rows, capture_radii_and_costs
 from ...core.skeleton import Array, Skeleton
-from ..jit.kernels import inline_kernel, inner_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, inner_kernel, noalloc_kernel
 from ..jit.structs import Bundle
 from ..jit.threads import NUMBERS_A_CALL, row_blocks, thread_map
 from spine_nb.fast.phases.graph_edits import (
@@ -76,7 +76,7 @@ def _two_inside(ballot: _Ballot, vertex_balls: Balls, i: int) -> tuple[int, int]
         enough = 2 * count
 
 
-@lean_kernel
+@noalloc_kernel
 def _vote(
     ballot: _Ballot, row_balls: Balls, vertex_balls: Balls, span_balls: Balls, rows: Array, sign: int
 ) -> None:
@@ -156,7 +156,7 @@ def _review(plan: _Plan, merit: Array, j: int) -> None:
     plan.rank[j] = rank
 
 
-@lean_kernel
+@noalloc_kernel
 def _review_all(plan: _Plan, merit: Array) -> None:
     for j in range(len(merit)):
         _review(plan, merit, j)
@@ -215,7 +215,7 @@ def _list_reached(ballot: _Ballot, row_balls: Balls, recount: _Recount, count: i
     return count
 
 
-@lean_kernel
+@noalloc_kernel
 def _remove_best(
     ballot: _Ballot, plan: _Plan, row_balls: Balls, recount: _Recount, room: Array
 ) -> tuple[int, int, int]:
@@ -231,7 +231,7 @@ def _remove_best(
     return victim, rank, count
 
 
-@lean_kernel
+@noalloc_kernel
 def _announce(
     ballot: _Ballot,
     plan: _Plan,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.distance import Nearest
 from ...core.skeleton import Array
-from ..jit.kernels import inline_kernel, inline_sum_kernel, inner_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, inline_sum_kernel, inner_kernel, noalloc_kernel
 from spine_nb.fast.jit.simd import (
     SIMD_WIDTH,
     ahead,
@@ -53,7 +53,7 @@ class Memory(Bundle):
     owner: Array  # per tile: its class, as float32
 
 
-@lean_kernel
+@noalloc_kernel
 def _learn_boxes(index: Index, work: Workspace, X: Array, known: Array) -> None:
     "Let each row know its distance to each tile's box."
     tiles = index.tiles
@@ -99,7 +99,7 @@ def _from_anchor(vertices: Array, anchors: Array, j: int) -> float:
     return math.sqrt(total)
 
 
-@lean_kernel
+@noalloc_kernel
 def track(index: Index, memory: Memory, moved: Array) -> None:
     "Widen the swings of the tiles of the vertices numbered in `moved`."
     for n in range(len(moved)):
@@ -174,7 +174,7 @@ def _memorize(index: Index, work: Workspace, memory: Memory) -> None:
 RECALL_COST = 1.5  # of reading what a row knows of one tile, in the search's units
 
 
-@lean_kernel
+@noalloc_kernel
 def recall_rows(
     memory: Memory, index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
 ) -> float:

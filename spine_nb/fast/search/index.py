@@ -10,7 +10,7 @@ __all__ = ['NONE', 'FULL', 'SQUARED', 'HALF_INVERSE', 'SHORTEST', 'find_root', '
 import numpy as np
 
 from ...core.skeleton import Array, Skeleton
-from ..jit.kernels import inline_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, noalloc_kernel
 from ..jit.simd import SIMD_WIDTH, aligned, broadcast, load, pick, store
 from ..jit.structs import Bundle
 from spine_nb.fast.search.tiles import (
@@ -69,7 +69,7 @@ def _peel(twigs: _Twigs, edge: int, child: int, parent: int, twig: int) -> None:
         twigs.hanging[parent] = twig
 
 
-@lean_kernel
+@noalloc_kernel
 def _cut(edges: Array, twigs: _Twigs, component: Array, degree: Array, edge_sum: Array) -> None:
     "Fill `twigs`. At a leaf, the sum of the numbers of the edges that are left is the number of its edge."
     for edge in range(len(edges)):
@@ -128,7 +128,7 @@ def _twig_order(twigs: _Twigs, frame: Frame, vertices: Array, owner: Array) -> A
     return order
 
 
-@lean_kernel
+@noalloc_kernel
 def _pack(twigs: _Twigs, order: Array, owner: Array, start: Array, group: Array) -> int:
     "Fill in each twig's first place and each tile's group. Returns the number of tiles."
     tile = NONE
@@ -152,7 +152,7 @@ def _pack(twigs: _Twigs, order: Array, owner: Array, start: Array, group: Array)
     return tile + 1
 
 
-@lean_kernel
+@noalloc_kernel
 def _fill(twigs: _Twigs, edges: Array, start: Array, corner: Array, partner: Array, piece: Array) -> None:
     "Give each twig's top its first lane, and each of its edges one more. This uses up the twigs' sizes."
     for twig in range(len(start)):
@@ -270,7 +270,7 @@ def _measure_pieces(index: Index, tile: int) -> None:
     )
 
 
-@lean_kernel
+@noalloc_kernel
 def follow(index: Index, moved: Array, boxed: bool) -> None:
     "Bring the index up to date with the vertices in `moved`. Unless `boxed`, the boxes must await a `refresh`."
     for vertex in moved:
@@ -287,7 +287,7 @@ def follow(index: Index, moved: Array, boxed: bool) -> None:
                     publish_box(index.tiles, tile)
 
 
-@lean_kernel
+@noalloc_kernel
 def _find_middles(tiles: Tiles, middles: Array) -> None:
     for group in range(len(tiles.tile_boxes)):
         n_tiles = tiles.first_tile[group + 1] - tiles.first_tile[group]

@@ -18,7 +18,7 @@ import numpy as np
 
 from ...core.distance import Nearest, PlainSearch
 from ...core.skeleton import Array, Skeleton
-from ..jit.kernels import inline_kernel, inner_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, inner_kernel, noalloc_kernel
 from spine_nb.fast.jit.simd import (
     SIMD_WIDTH,
     Lanes,
@@ -484,7 +484,7 @@ def begin_block(
     return n_rows
 
 
-@lean_kernel
+@noalloc_kernel
 def search_rows(
     index: Index, work: Workspace, query: Query, numbers: Array, start: int, found: Nearest
 ) -> float:

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from ...core.skeleton import Array
-from ..jit.kernels import inline_kernel, inner_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, inner_kernel, noalloc_kernel
 from spine_nb.fast.jit.simd import (
     SIMD_WIDTH,
     ahead,
@@ -104,7 +104,7 @@ def set_ball(balls: Balls, ball: int, points: Array, u: int, v: int, reach: floa
     set_reach(balls, ball, reach)
 
 # %% ../../../nbs/fast/search/05_range_search.ipynb #b3a9bd8e
-@lean_kernel
+@noalloc_kernel
 def _set_balls(balls: Balls, points: Array, ends: Array, reach: Array) -> None:
     for place in range(len(balls.ball)):
         prefetch(points, ends[balls.ball[ahead(place, len(balls.ball))], 0])

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from ...core.skeleton import Array
-from ..jit.kernels import inline_kernel, lean_kernel
+from ..jit.kernels import inline_kernel, noalloc_kernel
 from ..jit.simd import SIMD_WIDTH, Lanes, aligned, broadcast, load, store, total
 from ..jit.structs import Bundle
 
@@ -260,7 +260,7 @@ def _select(shadows: Array, axis: int, order: Array, first: int, last: int, midd
             last = right
 
 
-@lean_kernel
+@noalloc_kernel
 def sort_by_place(shadows: Array, order: Array) -> None:
     "Rearrange the row numbers `order`, so that neighbours among `shadows` come together."
     half = SIMD_WIDTH
