@@ -15,6 +15,7 @@ setup(
     keywords=settings["keywords"].split(),
     license=settings["license"],
     packages=find_packages(include=["spine_nb", "spine_nb.*"]),
+    package_data={"spine_nb.explorer": ["static/*"]},
     # With this, an editable install puts the checkout on the path, where nbdev finds nbs._site.
     package_dir={"": "."},
     install_requires=settings["requirements"].split(),
