@@ -11,7 +11,7 @@ RUN := $(BIN)/jupyter execute --inplace
 demo: .venv/.package  ## fit real data, draw the phases, and write an explorer
 	$(BIN)/spine-nb demo
 
-test: lint  ## everything that CI checks
+test: lint  ## everything that CI checks; the site's tests need `make quarto` first
 	$(BIN)/pytest -q -n 2 --dist loadgroup
 	MPLBACKEND=agg $(BIN)/nbdev-test --n-workers 2
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from urllib.parse import unquote, urldefrag
 
 from nbdev.config import nbpath2html
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import TimeoutError, sync_playwright
 
 NBS = Path(__file__).resolve().parents[1] / "nbs"
 SUBPATH = "/some/project/"
@@ -107,7 +107,33 @@ def content_faults(tab):
         yield f"Markdown or TeX shows in the text: {raw.group()}"
 
 
+def slider_faults(tab):
+    for box in tab.locator(".sliders").all():
+        image = box.locator("img")
+        for slider in box.locator("input").all():
+            start = slider.input_value()
+            pictures = set()
+            for key in ("Home", "End"):
+                slider.press(key)
+                pictures.add(image.get_attribute("src"))  # a picture is named by its content
+                if not image.evaluate("image => image.decode().then(() => true, () => false)"):
+                    yield f"a slider's picture is broken: {image.get_attribute('src')}"
+            if len(pictures) == 1:
+                yield f"the slider {slider.get_attribute('name')} changes nothing"
+            slider.fill(start)
+
+
+def explorer_faults(tab):
+    for frame in tab.locator("iframe.explorer").all():
+        frame.scroll_into_view_if_needed()
+        try:
+            frame.content_frame.locator("body[data-ready]").wait_for()
+        except TimeoutError:
+            yield f"an explorer does not start: {frame.get_attribute('src')}"
+
+
 def layout_faults(tab):
+    tab.evaluate("scrollTo({top: 0, behavior: 'instant'})")
     tab.evaluate("document.querySelectorAll('main details').forEach(fold => fold.open = true)")
     for width in WIDTHS:
         resize(tab, width)
@@ -124,13 +150,13 @@ def links_in(tab, selector):
     return tab.locator(selector).evaluate_all("links => links.map(link => link.href)")
 
 
-def link_faults(tab, address, site, unbuilt):
-    """The open page's links that lead nowhere, except those to the notebooks in `unbuilt`."""
+def link_faults(tab, address, site, left_out):
+    """The open page's links that lead nowhere, except those to the notebooks in `left_out`."""
     server = address.removesuffix(SUBPATH)
     for link in sorted({link for link in links_in(tab, "a[href]") if link.startswith(server)}):
         target = file_at(link, address, site)
         anchor = unquote(urldefrag(link).fragment)
-        if target in {site / notebook for notebook in unbuilt}:
+        if target in {site / notebook for notebook in left_out}:
             continue
         if not link.startswith(address) or not target.exists():
             yield f"a link leads nowhere: {link.removeprefix(address)}"
@@ -138,20 +164,23 @@ def link_faults(tab, address, site, unbuilt):
             yield f"a link's anchor is missing: {link.removeprefix(address)}"
 
 
-def crawl(browser, site, nbs, whole=True):
-    """Yields each fault as "notebook: fault". Unless `whole`, a notebook without a page is no fault."""
-    notebooks = notebooks_in(nbs)
-    unbuilt = [notebook for notebook in notebooks if not (site / page_of(notebook)).exists()]
-    built = [notebook for notebook in notebooks if notebook not in unbuilt]
-    if whole or not built:
-        yield from (f"{notebook}: it has no page" for notebook in unbuilt)
+def crawl(browser, site, nbs, left_out=()):
+    """Yields each fault as "notebook: fault". The notebooks in `left_out` need have no page."""
+    built = []
+    for notebook in notebooks_in(nbs):
+        if (site / page_of(notebook)).exists():
+            built.append(notebook)
+        elif notebook not in left_out:
+            yield f"{notebook}: it has no page"
 
     errors = []
     with serve(site) as address, open_tab(browser, address, errors) as tab:
         for notebook in built:
+            resize(tab, DESKTOP)
             tab.goto(page_of(notebook))
-            faults = [*content_faults(tab), *link_faults(tab, address, site, unbuilt), *layout_faults(tab)]
-            sidebar = [file_at(link, address, site) for link in links_in(tab, "#quarto-sidebar a[href]")]
+            faults = [*content_faults(tab), *link_faults(tab, address, site, left_out)]
+            faults += [*slider_faults(tab), *explorer_faults(tab), *layout_faults(tab)]
+            sidebar = [file_at(link, address, site) for link in links_in(tab, "a.sidebar-link[href]")]
             if site / page_of(notebook) not in sidebar:
                 faults.append("it is not in the sidebar")
             downloads = [file_at(link, address, site) for link in links_in(tab, "a[download]")]
@@ -169,15 +198,16 @@ def main():
     found = filter(None, map(shutil.which, [os.environ.get("CHROMIUM", ""), *BROWSERS]))
     chromium = next(found, None) or parser.error("install Chromium, or set CHROMIUM to a browser")
 
+    left_out = notebooks_in(NBS) if args.partial else []
     count = 0
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=chromium, args=OFFLINE)
-        for fault in crawl(browser, args.site.resolve(), NBS, whole=not args.partial):
+        for fault in crawl(browser, args.site.resolve(), NBS, left_out):
             print(fault, flush=True)
             count += 1
     pages = sum((args.site / page_of(notebook)).exists() for notebook in notebooks_in(NBS))
     print(f"Pages crawled: {pages}. Faults: {count}.")
-    sys.exit(1 if count else 0)
+    sys.exit(1 if count or not pages else 0)
 
 
 if __name__ == "__main__":

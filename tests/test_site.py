@@ -1,6 +1,6 @@
-"""The site, built as it is published and opened in a browser with no network.
+"""A handful of pages that cover the site's features, built by `nbdev-docs` and used in a browser.
 
-To test a build that you already have, set SPINE_SITE to its folder.
+`make crawl` checks every page.
 """
 
 import json
@@ -9,172 +9,259 @@ import re
 import shutil
 import subprocess
 import sys
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
-from urllib.parse import urldefrag
+from pathlib import Path, PurePosixPath
 
+import crawl
 import nbformat
 import pytest
 import yaml
+from crawl import DESKTOP, PHONE, resize
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from playwright.sync_api import expect, sync_playwright
+from test_nbdev import copy_settings, require_quarto, run
+
+from nbs._site.sidebar import expand_sidebar
 
 pytestmark = pytest.mark.xdist_group("site")
 
-PHONE = 360
-DESKTOP = 1440
-WIDTHS = [PHONE, 768, 1100, 1320, DESKTOP, 1920]  # the theme's columns change at 1,072 and 1,312
-OFFLINE = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+PAGES = ["index.ipynb", "tutorials/*_mapper.ipynb", "phases/*_fit.ipynb", "guide/*_reference.ipynb"]
+SCRIPT = 'const markup = `<script src="${address}"></script>`;'
 
 
-class Handler(SimpleHTTPRequestHandler):
-    def log_message(self, *words):
-        pass
+def sample_notebook(animation):
+    """A page with each kind of cell and output that the others may lack."""
+    listing = new_output("display_data", {"text/markdown": f"```js\n{SCRIPT}\n```", "text/plain": "Markdown"})
+    table = new_output(
+        "display_data", {"text/html": "<table><tr><td><pre>\n```\n</pre></td><td>last</td></tr></table>"}
+    )
+    cells = [
+        new_markdown_cell("# A sample\n\n> Its description.\n\nWords below the title."),
+        new_code_cell("#| default_exp sample"),
+        new_code_cell("#| export\nimport fractions"),
+        new_code_cell("#| export\nmarked_export = 1"),
+        new_code_cell("#| exporti\nmarked_exporti = 1"),
+        new_code_cell("#| exports\nmarked_exports = 1"),
+        new_code_cell("#| hide\nhidden = 1", outputs=[new_output("stream", text="hidden output")]),
+        new_code_cell("listing", outputs=[listing]),
+        new_code_cell("#| echo: false\nunechoed", outputs=[table]),
+        new_markdown_cell("<details><summary>Solution</summary>\n\nIt is $x^2$.\n\n</details>"),
+        animation,
+    ]
+    return new_notebook(cells=cells)
 
 
-@pytest.fixture(scope="module")
-def sidebar(root):
-    return yaml.safe_load((root / "_quarto.yml").read_text())["website"]["sidebar"]["contents"]
+def faulty_notebook():
+    """A page with one of each fault that the crawler looks for."""
+    texts = [
+        "# Faults",
+        r"$\nonesuch$ and $\left( x$ and a bare \\alpha",
+        "[A page](missing.html) and [an anchor](../phases/fit.html#missing) and ![](missing.png)",
+        '<div style="width: 500px; position: absolute">Wide.</div>',
+        '<script>throw new Error("broken")</script><script src="http://127.0.0.1/outside.js"></script>',
+    ]
+    return new_notebook(cells=[new_markdown_cell(text) for text in texts])
 
 
 @pytest.fixture(scope="module")
 def notebooks(root):
-    paths = [path.relative_to(root / "nbs") for path in (root / "nbs").rglob("*.ipynb")]
-    return sorted(path.as_posix() for path in paths if ".ipynb_checkpoints" not in path.parts)
+    return crawl.notebooks_in(root / "nbs")
 
 
 @pytest.fixture(scope="module")
-def built(root, tmp_path_factory):
-    if os.environ.get("SPINE_SITE"):
-        return Path(os.environ["SPINE_SITE"]).resolve()
-    clone = tmp_path_factory.mktemp("site") / ".dotted" / "clone"  # nbdev alone would find no page here
-    shutil.copytree(root / "nbs", clone / "nbs")
-    for name in ("pyproject.toml", "_quarto.yml"):
-        shutil.copy(root / name, clone)
-    subprocess.run([sys.executable, "nbs/_site/build.py"], cwd=clone, check=True)
-    return clone / "_docs"
+def sidebar(root, notebooks):
+    contents = yaml.safe_load((root / "_quarto.yml").read_text())["website"]["sidebar"]["contents"]
+    return expand_sidebar(contents, [PurePosixPath(path.as_posix()) for path in notebooks])
 
 
 @pytest.fixture(scope="module")
-def address(built):
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=built)) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/"
-        server.shutdown()
+def project(root, tmp_path_factory):
+    require_quarto()
+    project = tmp_path_factory.mktemp("site")
+    copy_settings(root, project)
+    shutil.copytree(root / "nbs/images", project / "nbs/images")
+    for pattern in PAGES:
+        (source,) = (root / "nbs").glob(pattern)
+        (project / source.parent.relative_to(root)).mkdir(exist_ok=True)
+        shutil.copy(source, project / source.relative_to(root))
+
+    lessons = [nbformat.read(path, 4) for path in sorted(root.glob("nbs/tutorials/*.ipynb"))]
+    cells = [cell for lesson in lessons for cell in lesson.cells if cell.cell_type == "code"]
+    animated = [
+        cell for cell in cells if any("image/gif" in output.get("data", {}) for output in cell.outputs)
+    ]
+    (project / "nbs/fast/jit").mkdir(parents=True)
+    nbformat.write(sample_notebook(animated[0]), project / "nbs/fast/jit/01_sample.ipynb")
+    (project / "nbs/unlisted").mkdir()
+    nbformat.write(faulty_notebook(), project / "nbs/unlisted/faults.ipynb")
+    run(project, "nbdev-docs", "--n-workers", "2")
+    return project
+
+
+@pytest.fixture(scope="module")
+def address(project):
+    with crawl.serve(project / "_docs") as address:
+        yield address
 
 
 @pytest.fixture(scope="module")
 def browser(chromium):
     with sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=chromium, args=OFFLINE)
+        yield driver.chromium.launch(executable_path=chromium, args=crawl.OFFLINE)
 
 
 @pytest.fixture
-def page(browser, address):
+def page(address, browser):
     """A tab on the site. The test fails if it meets an error, or asks for anything from outside."""
-    problems = []
-
-    def on_console(message):
-        if message.type == "error":
-            problems.append((tab.url, message.text))
-
-    def on_request(request):
-        if not request.url.startswith((address, "data:", "blob:")):
-            problems.append((tab.url, request.url))
-
-    tab = browser.new_page(base_url=address, viewport={"width": DESKTOP, "height": 900})
-    tab.on("console", on_console)
-    tab.on("request", on_request)
-    tab.on("pageerror", lambda error: problems.append((tab.url, str(error))))
-    yield tab
-    tab.close()
-    assert problems == []
+    errors = []
+    with crawl.open_tab(browser, address, errors) as tab:
+        yield tab
+    assert errors == []
 
 
-def resize(page, width):
-    page.set_viewport_size({"width": width, "height": 900})
+@pytest.fixture(scope="module")
+def faults(project, browser, notebooks):
+    return list(crawl.crawl(browser, project / "_docs", project / "nbs", left_out=notebooks))
 
 
-def faults_of(page):
-    """What is wrong with the open page, in words."""
-    page.wait_for_function("document.querySelectorAll('.math:not(:has(mjx-container))').length == 0")
-    if page.locator("mjx-merror, mjx-mtext[style*='red']").count():
-        yield "a formula has an error"
-    if not page.evaluate("[...document.images].every(image => image.naturalWidth > 0)"):
-        yield "an image is broken"
-    if not page.evaluate("[...document.images].every(image => image.alt.includes(' '))"):
-        yield "an image has no alt text"
-    if re.search(r"(?m)^\s*# ?\|", page.locator("article").text_content()):
-        yield "a cell's options show"
-
-    page.evaluate("document.querySelectorAll('article details').forEach(fold => fold.open = true)")
-    for width in WIDTHS:
-        resize(page, width)
-        if page.evaluate("document.documentElement.scrollWidth > document.documentElement.clientWidth"):
-            yield f"it scrolls sideways at {width} px"
-
-    page.evaluate("document.querySelectorAll('pre, code, .math').forEach(node => node.remove())")
-    if raw := re.search(r".{0,20}(\$|\\[a-z]{2,}).{0,20}", page.locator("article").text_content()):
-        yield f"mathematics is not typeset: {raw.group()}"
+def listed(entries):
+    for entry in entries:
+        if isinstance(entry, str):
+            yield entry
+        else:
+            yield from listed(entry.get("contents") or [entry["href"]])
 
 
 def test_the_navigation_lists_every_notebook_once(sidebar, notebooks):
-    front, *sections = sidebar
-    assert sorted([front] + [name for section in sections for name in section["contents"]]) == notebooks
+    assert sorted(listed(sidebar)) == sorted(path.as_posix() for path in notebooks)
 
 
-def test_the_phases_follow_the_course(sidebar):
-    _, first, second, *_ = sidebar
-    assert (first["section"], second["section"]) == ("Course", "The phases")
+def test_the_implementation_is_under_one_heading_after_the_readers_pages(sidebar):
+    _, *sections = sidebar
+    titles = [section["section"] for section in sections]
+    assert titles == ["Course", "The phases", "Guide", "Results", "Implementation"]
+    course = sections[0]["contents"]
+    assert course == sorted(course)
 
 
-def test_every_page(page, address, built, root, notebooks):
-    pages = [address + name.replace(".ipynb", ".html") for name in notebooks]
-    faults = []
-    links = set()
-    for name, url in zip(notebooks, pages):
-        page.goto(url)
-        links |= set(page.evaluate("[...document.links].map(link => link.href)"))
-        menu = page.evaluate("[...document.querySelectorAll('.sidebar-drawer a')].map(link => link.href)")
-        assert set(pages) <= {urldefrag(link).url for link in menu}, name
-        download = page.locator("a[download]").first.evaluate("link => link.href")
-        assert (built / download.removeprefix(address)).read_bytes() == (root / "nbs" / name).read_bytes()
-        faults += [f"{name}: {fault}" for fault in faults_of(page)]
-
-    for url, anchor in (urldefrag(link) for link in links if link.startswith(address)):
-        target = built / url.removeprefix(address)
-        if not target.exists() or (anchor and f'id="{anchor}"' not in target.read_text()):
-            faults.append(f"a link to {url}#{anchor} leads nowhere")
-    assert not faults, "\n".join(faults)
+def test_no_two_notebooks_share_an_address(notebooks):
+    first = {}
+    for notebook in notebooks:
+        assert first.setdefault(crawl.page_of(notebook), notebook) == notebook
 
 
-def test_search_finds_betti(page):
-    page.goto("search.html?q=Betti")
-    page.wait_for_selector("ul.search a[href*='01_skeleton']")
+def test_links_between_notebooks_lead_somewhere(root, notebooks):
+    broken = []
+    for notebook in notebooks:
+        path = root / "nbs" / notebook
+        prose = "\n".join(
+            cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "markdown"
+        )
+        links = re.findall(r"\]\(([^):#]+\.ipynb)[)#]", prose)
+        broken += [f"{notebook}: {link}" for link in links if not (path.parent / link).exists()]
+    assert not broken, "\n".join(broken)
 
 
-def test_solutions_are_folded_with_their_outputs(page):
-    page.goto("tutorials/03_mapper.html")
-    solution = page.locator("details", has_text="Solution").first
-    for part in ("pre", "img"):
+def test_the_pages_have_no_faults(faults):
+    assert [fault for fault in faults if not fault.startswith("unlisted/")] == []
+
+
+def test_the_crawler_finds_each_kind_of_fault(faults):
+    report = "\n".join(fault for fault in faults if fault.startswith("unlisted/faults.ipynb: "))
+    assert report.count("a formula is not typeset") == 2
+    expected = [
+        "TeX shows in the text",
+        "a link leads nowhere: unlisted/missing.html",
+        "a link's anchor is missing: phases/fit.html#missing",
+        "an image is broken",
+        "an image has no alt text",
+        "it scrolls sideways at 360 px",
+        "a script error: broken",
+        "a request outside the site",
+        "it is not in the sidebar",
+    ]
+    assert [words for words in expected if words not in report] == []
+
+
+def test_the_sidebar_opens_on_the_implementation_only_when_asked(page):
+    page.goto("index.html")
+    sidebar = page.locator("#quarto-sidebar")
+    expect(sidebar.get_by_text("The compiled engine")).to_be_hidden()
+    for text in ("Implementation", "The compiled engine", "Compilation", "A sample"):
+        sidebar.get_by_text(text, exact=True).click()
+    expect(page.locator("h1.title")).to_have_text("A sample")
+
+
+def test_search_finds_a_section_and_leads_to_it(page):
+    page.goto("fast/jit/sample.html")
+    page.locator("#quarto-search input").fill("sigmoid")
+    page.locator(".search-result-link[href*='phases/fit.html']").first.click()
+    page.wait_for_url("**/phases/fit.html*")
+
+
+def test_the_colours_follow_the_readers_preference(page):
+    def brightness(scheme):
+        page.emulate_media(color_scheme=scheme)
+        page.goto("phases/fit.html")
+        colour = page.evaluate("getComputedStyle(document.body).backgroundColor")
+        return int(re.search(r"\d+", colour).group())
+
+    assert brightness("dark") < 50 < 200 < brightness("light")
+
+
+def test_formulas_are_typeset_in_the_renderers_own_font(page):
+    page.goto("phases/fit.html")
+    assert page.locator(".math.display .katex").count() > 5
+    page.wait_for_function("[...document.fonts].some(f => f.family == 'KaTeX_Math' && f.status == 'loaded')")
+
+
+@pytest.mark.parametrize(
+    "name, parts", [("tutorials/mapper", ["pre", "img"]), ("fast/jit/sample", [".katex"])]
+)
+def test_solutions_are_folded_with_their_outputs(page, name, parts):
+    page.goto(f"{name}.html")
+    solution = page.locator("details", has_text="Solution").filter(has=page.locator(parts[-1])).first
+    for part in parts:
         expect(solution.locator(part).first).to_be_hidden()
-    solution.locator("summary").click()
-    for part in ("pre", "img"):
+    solution.locator("summary").press("Enter")
+    for part in parts:
         expect(solution.locator(part).first).to_be_visible()
 
 
-def test_exported_code_is_shown(page):
-    page.goto("phases/06_fit.html")
-    assert "def fit_margin(" in page.locator("article").inner_text()
+def test_exported_code_is_shown_however_it_is_marked(page):
+    page.goto("fast/jit/sample.html")
+    shown = page.locator("main").inner_text()
+    for words in ("Words below the title", "marked_export =", "marked_exporti =", "marked_exports ="):
+        assert words in shown
+    for words in ("hidden", "default_exp", "unechoed"):
+        assert words not in page.locator("main").text_content()
+    page.get_by_text("Imports").click()
+    expect(page.get_by_text("import fractions")).to_be_visible()
 
 
-def test_a_lesson_downloads_without_its_solutions(page):
-    page.goto("tutorials/03_mapper.html")
-    with page.expect_download() as download:
-        page.get_by_role("link", name="without solutions").click()
-    assert download.value.suggested_filename == "03_mapper.ipynb"
-    text = "\n".join(cell.source for cell in nbformat.read(download.value.path(), 4).cells)
+def test_outputs_of_markdown_html_and_animations_are_shown(page):
+    page.goto("fast/jit/sample.html")
+    expect(page.locator(".cell-output pre.sourceCode")).to_have_text(SCRIPT)
+    expect(page.locator(".html-output td")).to_have_text(["```", "last"])
+    expect(page.locator(".picture img[src$='.gif']")).to_be_visible()
+
+
+def test_the_reference_has_its_tables(page):
+    page.goto("guide/reference.html")
+    expect(page.locator("#spineclassifier table").first).to_contain_text("budget=")
+
+
+def test_a_lesson_downloads_with_and_without_its_solutions(page, project):
+    (lesson,) = project.glob("nbs/tutorials/*_mapper.ipynb")
+    page.goto("tutorials/mapper.html")
+
+    def download(link):
+        with page.expect_download() as saved:
+            page.get_by_role("link", name=link).click()
+        assert saved.value.suggested_filename == lesson.name
+        return Path(saved.value.path())
+
+    assert download("Download this notebook").read_bytes() == lesson.read_bytes()
+    text = "\n".join(cell.source for cell in nbformat.read(download("without solutions"), 4).cells)
     assert "# Your answer" in text
     assert "Solution" not in text
 
@@ -190,44 +277,42 @@ def test_a_wide_figure_stays_legible_on_a_phone(page):
     assert box["x"] < 0 < box["x"] + box["width"] <= PHONE  # its right edge has come into view
 
 
-@pytest.mark.parametrize("width", [PHONE, DESKTOP])
-def test_every_try_it_has_sliders_that_change_the_picture(page, root, notebooks, width):
-    lessons = [name for name in notebooks if "## Try it" in (root / "nbs" / name).read_text()]
+def test_every_try_it_has_sliders(root):
+    lessons = [path for path in root.glob("nbs/tutorials/*.ipynb") if "## Try it" in path.read_text()]
     assert len(lessons) >= 3
+    assert [path.name for path in lessons if "#| site-sliders" not in path.read_text()] == []
+
+
+@pytest.mark.parametrize("width", [PHONE, DESKTOP])
+def test_dragging_a_slider_changes_the_picture(page, width):
     resize(page, width)
-    for name in lessons:
-        page.goto(name.replace(".ipynb", ".html"))
-        image = page.locator("#try-it .sliders img")
-        sliders = page.locator("#try-it .sliders input").all()
-        assert sliders, name
-        for slider in sliders:
-            labels = json.loads(slider.get_attribute("data-labels"))
-            start = slider.input_value()
-            slider.evaluate("slider => slider.scrollIntoView({block: 'center', behavior: 'instant'})")
-            slider.press("Home")
-            lowest = image.get_attribute("src")
+    page.goto("tutorials/mapper.html")
+    image = page.locator(".sliders img").first
+    slider = page.locator(".sliders input").first
+    slider.evaluate("slider => slider.scrollIntoView({block: 'center', behavior: 'instant'})")
+    slider.press("Home")
+    lowest = image.get_attribute("src")
 
-            box = slider.bounding_box()
-            middle = box["y"] + box["height"] / 2
-            page.mouse.move(box["x"] + 5, middle)
-            page.mouse.down()
-            page.mouse.move(box["x"] + box["width"], middle, steps=3)
-            page.mouse.up()
-            expect(slider.locator("+ output")).to_have_text(labels[-1])
-            assert image.get_attribute("src") != lowest, name  # a picture is named by its content
-            image.evaluate("image => image.decode()")
-            slider.fill(start)
+    box = slider.bounding_box()
+    middle = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 5, middle)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"], middle, steps=3)
+    page.mouse.up()
+    expect(slider.locator("+ output")).to_have_text(json.loads(slider.get_attribute("data-labels"))[-1])
+    assert image.get_attribute("src") != lowest  # a picture is named by its content
 
 
-def test_the_sliders_show_the_picture_for_their_values(page, root, built, tmp_path):
-    page.goto("tutorials/03_mapper.html")
+def test_the_sliders_show_the_picture_for_their_values(page, project, tmp_path):
+    page.goto("tutorials/mapper.html")
+    sliders = page.locator(".sliders").first
     settings = {}
-    for position, slider in zip((1, 0, 2), page.locator(".sliders input").all()):
+    for position, slider in zip((1, 0, 2), sliders.locator("input").all()):
         slider.fill(str(position))
         settings[slider.get_attribute("name")] = slider.locator("+ output").text_content()
-    shown = built / "tutorials" / page.locator(".sliders img").get_attribute("src")
+    shown = project / "_docs/tutorials" / sliders.locator("img").get_attribute("src")
 
-    cells = nbformat.read(root / "nbs/tutorials/03_mapper.ipynb", 4).cells
+    cells = nbformat.read(next(project.glob("nbs/tutorials/*_mapper.ipynb")), 4).cells
     last = next(k for k, cell in enumerate(cells) if "site-sliders" in cell.source)
     lines = [cell.source for cell in cells[: last + 1] if cell.cell_type == "code"]
     arguments = ", ".join(f"{name}={value}" for name, value in settings.items())
@@ -237,9 +322,8 @@ def test_the_sliders_show_the_picture_for_their_values(page, root, built, tmp_pa
     assert shown.read_bytes() == (tmp_path / "drawn.png").read_bytes()
 
 
-@pytest.mark.parametrize("name", ["index", "tutorials/07_shapes", "tutorials/08_any_classifier"])
-def test_an_embedded_explorer_is_live(page, name):
-    page.goto(f"{name}.html")
+def test_an_embedded_explorer_is_live(page):
+    page.goto("index.html")
     frame = page.locator("iframe.explorer").first
     frame.scroll_into_view_if_needed()
     explorer = frame.content_frame

@@ -22,6 +22,12 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: actions/setup-node@v4 # npm fetches KaTeX
+        with:
+          node-version: lts/*
+      - uses: quarto-dev/quarto-actions/setup@v2
+        with:
+          version: 1.9.38
       - run: make docs
       - uses: actions/upload-pages-artifact@v3
         with:

@@ -47,8 +47,8 @@ def explorer_html(explorer: Explorer, name: str, title: str, assets: Assets) -> 
         explorer.save(saved)
         address = assets.add(name, saved.read_bytes())
     return (
-        f'<iframe class="explorer" src="{address}" title="{escape(title)}" loading="lazy" allowfullscreen>'
-        "</iframe>"
+        f'<iframe class="explorer" src="{address}" title="{escape(title)}" loading="lazy" '
+        'sandbox="allow-scripts allow-downloads" allowfullscreen></iframe>'
         f'<p class="page-note"><a href="{address}">Open this explorer on a page of its own</a></p>'
     )
 
