@@ -14,10 +14,10 @@ from ._aliases import install_aliases
 if TYPE_CHECKING:
     from spine_nb.classifiers.adaptive.estimator import AdaptiveSpineClassifier as AdaptiveSpineClassifier
     from spine_nb.classifiers.adaptive.sized import SizedSpineClassifier as SizedSpineClassifier
+    from spine_nb.classifiers.load import load as load
     from spine_nb.classifiers.spine import SpineClassifier as SpineClassifier
     from spine_nb.explorer.page import explore as explore
     from spine_nb.mapper import Mapper as Mapper
-    from spine_nb.model_file.load import load as load
     from spine_nb.tables import read_table as read_table
 
 _all_ = [
@@ -35,7 +35,7 @@ _MODULE_OF = {
     "SizedSpineClassifier": "classifiers.adaptive.sized",
     "Mapper": "mapper",
     "explore": "explorer.page",
-    "load": "model_file.load",
+    "load": "classifiers.load",
     "read_table": "tables",
 }
 

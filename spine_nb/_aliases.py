@@ -22,9 +22,9 @@ ALIASES = {
     "core.rule": {"Rule": "core.decision_rule:DecisionRule"},
     "core.space": {"LARGEST": "core.scaling:LARGEST", "Space": "core.scaling:Scaler"},
     "explanation": {"Explanation": "classifiers.explanation:Explanation"},
-    "loading": {"load": "model_file.load:load"},
+    "loading": {"load": "classifiers.load:load"},
     "plots.explorer": {"Explorer": "explorer.page:Explorer", "explore": "explorer.page:explore"},
-    "saving": {"MAX_JSON": "model_file.save:MAX_JSON", "MAX_UNPACKED": "model_file.save:MAX_UNPACKED"},
+    "saving": {"MAX_JSON": "model_file.archive:MAX_JSON", "MAX_UNPACKED": "model_file.archive:MAX_UNPACKED"},
     "study.journal": {"read_results": "study.checkpoint:read_results"},
     "tables.cells": {
         "MAX_BYTES": "tables.messages:MAX_BYTES",

@@ -16,7 +16,7 @@ import pytest
 from sklearn.cluster import KMeans
 
 from spine_nb import Mapper, SpineClassifier, load, toy
-from spine_nb.model_file.save import VERSION
+from spine_nb.model_file.archive import VERSION
 
 SAVED = Path(__file__).with_name("saved")
 

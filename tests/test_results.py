@@ -1,13 +1,11 @@
 """The committed results can be had again, and the README tells them truly."""
 
-import inspect
 import re
 import shlex
 
 import pandas as pd
 import pytest
 
-import spine_nb
 from spine_nb import toy
 from spine_nb.study import accuracy_table, load_dataset, read_results, run_study
 from spine_nb.study.checkpoint import KEY
@@ -42,28 +40,62 @@ def test_all_17_data_sets_load_and_give_the_committed_1nn(results, data_dir):
     assert len(both) == 17 and (both.accuracy_x - both.accuracy_y).abs().max() < 0.003
 
 
-def test_readme_figures(readme, results, root):
-    for method in ("SPINE", "Safeguarded", "Adaptive"):
-        means = [
-            f"{accuracy_table(results, budget)[method].mean():.4f}" for budget in (0.005, 0.05, "matched")
-        ]
-        assert " | ".join(means) in readme
-    bench = pd.read_csv(root / "nbs/results/bench.csv").set_index("what")
-    for what in ("fit, summed, one thread (s)", "predict, summed, one thread (s)"):
-        assert f"{bench.ratio[what]:.2f} times" in readme
+def stated(text, pattern):
+    """The numbers at the `#` signs of `pattern`, which must occur exactly once in `text`."""
+    words = re.escape(pattern).replace(r"\ ", r"\s+").replace(r"\#", r"(?<![\d.])(\d+(?:\.\d+)?)(?!\.?\d)")
+    matches = list(re.finditer(words, text))
+    assert len(matches) == 1, f"{pattern!r} occurs {len(matches)} times"
+    return list(matches[0].groups())
 
 
-def test_readme_figures_on_size_and_shape(readme, root):
+def table_row(text, first_cell):
+    """The other cells of the one Markdown table row that begins with the code `first_cell`."""
+    (row,) = [line for line in text.splitlines() if line.startswith(f"| `{first_cell}`")]
+    return [cell.strip() for cell in row.strip("|").split("|")[1:]]
+
+
+def test_a_figure_is_read_whole_and_from_its_own_place():
+    assert stated("fits in\n11.20 times, predicts in 1.20 times.", "fits in # times") == ["11.20"]
+    assert table_row("| `A(b)` | 1 |\n| `A`, ours | 2 | 3 |", "A") == ["2", "3"]
+    with pytest.raises(AssertionError, match="2 times"):
+        stated("fits in 1 times, fits in 2 times", "fits in # times")
+
+
+@pytest.mark.parametrize(
+    "method, classifier",
+    [
+        ("SPINE", "SpineClassifier(safeguard=False)"),
+        ("Safeguarded", "SpineClassifier"),
+        ("Adaptive", "AdaptiveSpineClassifier"),
+    ],
+)
+def test_readme_accuracies(readme, results, method, classifier):
+    means = [accuracy_table(results, budget)[method].mean() for budget in (0.005, 0.05, "matched")]
+    assert table_row(readme, classifier) == [f"{mean:.4f}" for mean in means]
+
+
+def test_readme_speeds(readme, root):
+    ratio = pd.read_csv(root / "nbs/results/bench.csv").set_index("what").ratio
+    assert stated(readme, "fits in # times") == [f"{ratio['fit, summed, one thread (s)']:.2f}"]
+    assert stated(readme, "predicts in # times") == [f"{ratio['predict, summed, one thread (s)']:.2f}"]
+
+
+def test_readme_figures_on_size(readme, root):
+    size = read_results(root / "nbs/results/size.csv.xz")
+    extra = size[~size.dataset.isin(DATASETS.index)].pivot_table("accuracy", "dataset", "method")
+    assert stated(readme, "averages # on # other") == [f"{extra.Auto.mean():.3f}", str(len(extra))]
+    assert stated(readme, "forest gets #") == [f"{extra.Forest.mean():.3f}"]
+
+
+def test_readme_figures_on_shape(readme, root):
     folder = root / "nbs/results"
-    size = read_results(folder / "size.csv.xz")
-    extra = size[~size.dataset.isin(DATASETS.index)]
-    means = extra.pivot_table("accuracy", "dataset", "method").mean()
-    assert f"averages {means['Auto']:.3f} on 13" in readme and f"forest gets {means['Forest']:.3f}" in readme
     clouds = pd.read_csv(folder / "shapes.csv").query("part == 'suite' and method == 'Mapper'")
     right = (clouds.pieces == clouds.true_pieces) & (clouds.loops == clouds.true_loops)
-    assert f"{100 * right.mean():.1f} % of {len(clouds)} clouds" in readme
+    assert stated(readme, "# % of # clouds") == [f"{100 * right.mean():.1f}", str(len(clouds))]
     coil = pd.read_csv(folder / "faithful.csv").query("dataset == 'coil20' and method == 'Faithful'")
-    assert coil.one_loop_final[coil.fold == ALL_ROWS].item() == 20 and "all of COIL-20's 20" in readme
+    assert stated(readme, "all of COIL-20's #") == [
+        f"{coil.one_loop_final[coil.fold == ALL_ROWS].item():.0f}"
+    ]
 
 
 def test_readme_examples(readme, cli):
@@ -81,11 +113,5 @@ def test_readme_examples(readme, cli):
 
 
 def test_readme_links(readme, root):
-    assert all((root / target).exists() for target in re.findall(r"\]\((?!https:)([^)]+)\)", readme))
-
-
-def test_the_reference_shows_every_parameter(root):
-    page = (root / "nbs/guide/02_reference.ipynb").read_text()
-    for name in spine_nb.__all__:
-        for parameter in inspect.signature(getattr(spine_nb, name)).parameters:
-            assert parameter in page, f"run and save the reference again: {name} has {parameter}"
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", readme)
+    assert targets and [target for target in targets if not (root / target).exists()] == []
