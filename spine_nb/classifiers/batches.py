@@ -73,8 +73,8 @@ def warn_of_outliers(n_outliers: Array, n_rows: int, names: Sequence[str]) -> No
     if len(columns) > MAX_LISTED_COLUMNS:
         listed += f" and {len(columns) - MAX_LISTED_COLUMNS} more"
     warnings.warn(
-        f"values over {OUTLIER_THRESHOLD} standard deviations from the training mean will dominate the distances, in {listed}. "
-        "Check the units. If the column hardly varied in training, leave it out, "
+        f"values over {OUTLIER_THRESHOLD} standard deviations from the training mean will dominate the distances, "
+        f"in {listed}. Check the units. If the column hardly varied in training, leave it out, "
         "or use scale=None for features that share a unit, such as pixels.",
         stacklevel=4,  # the line that called predict
     )
