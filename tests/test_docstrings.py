@@ -9,20 +9,54 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
+from numpydoc.docscrape import NumpyDocString
 from release import PUBLIC_MODULES, find
 
 import spine_nb
 
 MODULES = [module.name for module in pkgutil.walk_packages(spine_nb.__path__, "spine_nb.")]
-PUBLIC = [f"{module}:{name}" for module in PUBLIC_MODULES for name in import_module(module).__all__]
 WITH_EXAMPLES = [name for name in MODULES if ">>> " in Path(find_spec(name).origin).read_text()]
+PUBLIC = [f"{module}:{name}" for module in PUBLIC_MODULES for name in import_module(module).__all__]
+CALLABLES = [name for name in PUBLIC if callable(find(name))]
 
 
-@pytest.mark.parametrize("name", [name for name in PUBLIC if callable(find(name))])
+def undocumented(thing):
+    """The parameters that have no entry with a description in the numpydoc docstring of `thing`."""
+    docstring = NumpyDocString(inspect.getdoc(thing) or "")
+    is_record = hasattr(thing, "_fields") or hasattr(thing, "__dataclass_fields__")
+    entries = docstring["Parameters"] + (docstring["Attributes"] if is_record else [])
+    documented = {name.strip(" *") for entry in entries if entry.desc for name in entry.name.split(",")}
+    return [name for name in inspect.signature(thing).parameters if name not in documented | {"self"}]
+
+
+def public_methods(kind):
+    """The public methods that the package itself defines for a class."""
+    for name, method in inspect.getmembers(kind, inspect.isfunction):
+        if method.__module__.startswith("spine_nb") and not name.startswith(("_", "set_")):
+            yield name, method
+
+
+def test_a_parameter_that_is_only_mentioned_counts_as_undocumented():
+    def score(X, y):
+        """Score `X` against `y`.
+
+        Parameters
+        ----------
+        X : array
+            Any array.
+        """
+
+    assert undocumented(score) == ["y"]
+
+
+@pytest.mark.parametrize("name", CALLABLES)
 def test_a_public_name_has_its_parameters_and_an_example(name):
-    text = inspect.getdoc(find(name))
-    assert "Examples\n--------" in text and ">>> " in text
-    assert [each for each in inspect.signature(find(name)).parameters if each not in text] == []
+    thing = find(name)
+    assert undocumented(thing) == []
+    assert any(line.startswith(">>> ") for line in NumpyDocString(inspect.getdoc(thing))["Examples"])
+    if inspect.isclass(thing):
+        missing = {method: undocumented(function) for method, function in public_methods(thing)}
+        assert {method: names for method, names in missing.items() if names} == {}
 
 
 @pytest.mark.parametrize("name", WITH_EXAMPLES)
