@@ -30,7 +30,7 @@ from spine_nb.mapper.automatic import (
     lens_nerves,
 )
 from .lenses import Lens, compute_lens, is_values, lens_parts
-from .metric import Cloud, Metric, make_cloud
+from .metric import Cloud, Metric, make_point_cloud
 from .nerve import cluster_rows, cover_lens, in_metric, nerve_of, slices
 from .report import Settings, describe, make_report, report_pieces, supported_edges
 from .simplify import simplify
@@ -144,7 +144,7 @@ class Mapper(BaseEstimator):
         check_settings(self)
         rows = validate_data(self, X, dtype=np.float64, order="C")
         scaler = fit_scaler(rows, self.scale)
-        cloud = make_cloud(scaler.scale(rows) if self.scale else rows, self.metric)
+        cloud = make_point_cloud(scaler.scale(rows) if self.scale else rows, self.metric)
         rng = checks.make_rng(self.random_state)
         sample = draw_sample(len(rows), rng)
 
