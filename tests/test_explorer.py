@@ -59,14 +59,14 @@ def opened(chromium, tmp_path_factory):
 
 def layer(page, name, column="x"):
     """What Bokeh is drawing."""
-    script = "([name, column]) => [...Bokeh.documents[0].get_model_by_name(name).data[column]]"
+    script = "([name, column]) => [...viewport.layers[name].data[column]]"
     return page.evaluate(script, [name, column])
 
 
 def on_screen(page, name):
     """The window's pixels at which a layer's marks stand, by Bokeh's own ranges."""
     left, right, bottom, top = page.evaluate(
-        "[plot.x_range.start, plot.x_range.end, plot.y_range.start, plot.y_range.end]"
+        "[viewport.xRange.start, viewport.xRange.end, viewport.yRange.start, viewport.yRange.end]"
     )
     box = page.locator("#map").bounding_box()
     across = box["x"] + box["width"] * (np.array(layer(page, name, "x")) - left) / (right - left)
@@ -83,8 +83,8 @@ def drag(page, *path):
 
 
 def features(page):
-    names = page.locator("#portrait .feature .name").all_text_contents()
-    return dict(zip(names, page.locator("#portrait .feature .value").all_text_contents()))
+    names = page.locator("#profile .feature .name").all_text_contents()
+    return dict(zip(names, page.locator("#profile .feature .value").all_text_contents()))
 
 
 def numbers(page, names):
@@ -147,7 +147,7 @@ def test_a_vertex_shows_its_features_and_nearest_rows(opened, table, table_page)
             nearest = frame.index[distances.argsort()[:6]].tolist()
             assert page.locator("#neighbours button").all_text_contents() == nearest
         page.mouse.move(*on_screen(page, "vertices")[2])
-        expect(page.locator("#tip")).to_contain_text("Vertex 2")
+        expect(page.locator("#tooltip")).to_contain_text("Vertex 2")
 
 
 def test_dragging_along_a_segment_blends_its_ends(opened, table, table_page):
@@ -185,7 +185,7 @@ def test_walking_round_a_loop_by_drag_slider_and_play(opened):
             angles.append(angle())
         assert turn(angles) == pytest.approx(1, abs=0.01)
 
-        loop = on_screen(page, "vertices")[page.evaluate("walk.vertices")]
+        loop = on_screen(page, "vertices")[page.evaluate("state.route.vertices")]
         page.mouse.move(*loop[0])
         page.mouse.down()
         angles = [angle()]
@@ -195,7 +195,7 @@ def test_walking_round_a_loop_by_drag_slider_and_play(opened):
         page.mouse.up()
         assert turn(angles) == pytest.approx(1, abs=0.02)
 
-        value = page.locator("#portrait .value").first
+        value = page.locator("#profile .value").first
         before = value.text_content()
         page.click("#play")
         expect(value).not_to_have_text(before)
@@ -218,15 +218,15 @@ def test_a_mistake_shows_both_skeletons_and_the_deciding_features(opened, table,
 
         page.mouse.click(*on_screen(page, "rows")[MISLABELLED])
         expect(page.locator("#row-title")).to_have_text(f"Row <u>{MISLABELLED}: blob, taken for {HOSTILE}")
-        assert len(layer(page, "feet")) == 2
-        shown = [float(text) for text in page.locator("#verdict .feature .value").all_text_contents()]
+        assert page.locator("#marks line").count() == 2
+        shown = [float(text) for text in page.locator("#explanation .feature .value").all_text_contents()]
         assert shown == pytest.approx(model.distances(frame.iloc[[MISLABELLED]])[0, ::-1], rel=0.01)
-        mass = page.locator(".vote", has_text="mass")
+        mass = page.locator(".contribution", has_text="mass")
         winning_point = model.explain(frame.iloc[[MISLABELLED]]).table
         assert float(mass.locator("span.rival").first.text_content()) == pytest.approx(
             winning_point.mass[0], abs=1
         )
-        assert page.locator(".vote .bar").first.get_attribute("class") == "bar rival"
+        assert page.locator(".contribution .bar").first.get_attribute("class") == "bar rival"
 
         page.fill("#find", "<u>10")
         page.press("#find", "Enter")
@@ -290,7 +290,7 @@ def test_views_zoom_pan_and_hiding(opened, table, table_page):
 def test_sizes_and_colours(opened, table, table_page):
     model = table[0]
     with opened(table_page) as page:
-        counts = page.evaluate("[...fitted.count]")
+        counts = page.evaluate("[...finalStage.count]")
         assert sum(counts) == len(table[1])
         assert np.corrcoef(np.sqrt(counts), layer(page, "vertices", "size"))[0, 1] > 0.999
         page.uncheck("#show-sized")
@@ -303,11 +303,11 @@ def test_sizes_and_colours(opened, table, table_page):
         colours = layer(page, "vertices", "colour")
         mass = model.prototypes_[:, 0]
         assert [colours[mass.argmin()], colours[mass.argmax()]] == ["#440154", "#fde725"]
-        expect(page.locator("#scale")).to_have_text(f"{mass.min():.0f}{mass.max():.0f}")
+        expect(page.locator("#colour-key")).to_have_text(f"{mass.min():.0f}{mass.max():.0f}")
         page.select_option("#colouring", label="side")
-        assert page.locator("#scale .badge").all_text_contents() == ["<i>west", "east"]
+        assert page.locator("#colour-key .badge").all_text_contents() == ["<i>west", "east"]
         page.select_option("#colouring", label="error rate")
-        errors = np.nan_to_num(np.array(page.evaluate("[...fitted.errors]"), dtype=float))
+        errors = np.nan_to_num(np.array(page.evaluate("[...finalStage.errors]"), dtype=float))
         assert errors @ counts == pytest.approx((model.predict(table[1]) != table[2]).sum())
         assert layer(page, "vertices", "colour")[errors.argmax()] == "#67000d"
 
@@ -318,7 +318,7 @@ def test_text_stays_text(opened, table_page, framed):
         frame = page.frames[-1]
         expect(frame.locator("h1")).to_have_text("<h2>$$x$$ & co")
         expect(frame.locator("#classes [data-class='0']")).to_have_text(HOSTILE)
-        expect(frame.locator("#portrait")).to_contain_text("<img src=x>")
+        expect(frame.locator("#profile")).to_contain_text("<img src=x>")
         frame.click("#tab-row")
         expect(frame.locator("#row-title")).to_contain_text(HOSTILE)
         assert frame.locator("img, i, u, h1 *, .badge *").count() == 0
@@ -327,30 +327,30 @@ def test_text_stays_text(opened, table_page, framed):
 def test_pictures(opened, digits):
     model, X, y = digits
     with opened(explore(model, X, y, image_shape=(8, 8))) as page:
-        places = on_screen(page, "pictures")
+        places = on_screen(page, "vertices")
         page.mouse.click(*places[0])
-        assert np.abs(picture(page, "#portrait canvas") - as_grey(model.prototypes_[0])).max() <= 1.5
+        assert np.abs(picture(page, "#profile canvas") - as_grey(model.prototypes_[0])).max() <= 1.5
         nearest = np.linalg.norm((X - model.prototypes_[0]) @ model.metric_, axis=1).argmin()
         assert np.abs(picture(page, "#neighbours canvas") - as_grey(X[nearest])).max() <= 1.5
 
         # On the map, a picture is the right way up.
         j = np.flatnonzero(model.prototype_labels_ == 2)[0]
-        side = layer(page, "pictures", "width")[j]
+        side = page.evaluate(f"viewport.drawn.size({j})")
         middles = ((np.arange(8) - 3.5) * side / 8 + places[j][:, None]).astype(int)
         drawn = imread(io.BytesIO(page.screenshot()))[np.ix_(middles[1], middles[0])][:, :, 0]
         assert np.corrcoef(drawn.ravel(), as_grey(model.prototypes_[j]))[0, 1] > 0.9
 
-        before = picture(page, "#portrait canvas")
+        before = picture(page, "#profile canvas")
         page.locator("#along").fill("0.5")
-        assert (picture(page, "#portrait canvas") != before).any()
+        assert (picture(page, "#profile canvas") != before).any()
         page.click("#tab-row")
         row = int(page.locator("#queue button").first.get_attribute("data-row"))
         assert model.predict(X[[row]]) != y[row]
-        winning_point = picture(page, "#verdict figure:nth-child(4) canvas")
+        winning_point = picture(page, "#explanation figure:nth-child(4) canvas")
         assert np.abs(winning_point - as_grey(model.explain(X[[row]]).point[0])).mean() < 3
 
 
-def test_a_phone_fits_and_a_finger_drags_the_bead(opened, table, table_page):
+def test_a_phone_fits_and_a_finger_drags_the_handle(opened, table, table_page):
     with opened(table_page, viewport=PHONE, has_touch=True, is_mobile=True) as page:
         u, v = table[0].skeletons_[0].edges[0]
         places = on_screen(page, "vertices")
@@ -413,7 +413,7 @@ def test_a_mapper_of_distances_with_noise_and_colour_pictures(opened):
         expect(page.locator("#summary")).to_contain_text("in no node")
         expect(page.locator("#classes")).to_be_hidden()
         assert page.locator("#colouring option").all_text_contents()[:2] == ["y", "lens"]
-        assert picture(page, "#portrait canvas").tolist() == [255, 0, 0, 0, 0, 0]
+        assert picture(page, "#profile canvas").tolist() == [255, 0, 0, 0, 0, 0]
         page.click("#tab-row")
         page.fill("#find", str(len(X) - 1))
         page.press("#find", "Enter")
@@ -422,12 +422,12 @@ def test_a_mapper_of_distances_with_noise_and_colour_pictures(opened):
 
 @pytest.mark.parametrize("image_shape", [None, (8, 8)], ids=["table", "pictures"])
 def test_a_model_too_wide_for_the_page_says_what_is_left_out(opened, digits, monkeypatch, image_shape):
-    monkeypatch.setattr("spine_nb.explorer.packing._COLUMN_BYTES", 14_000 if image_shape is None else 4000)
+    monkeypatch.setattr("spine_nb.explorer.storage._COLUMN_BYTES", 14_000 if image_shape is None else 4000)
     monkeypatch.setattr("spine_nb.explorer.scene._EARLIER_VALUE_BYTES", 0)
     with opened(explore(*digits, image_shape=image_shape)) as page:
         expect(page.locator("#notes")).to_contain_text(re.compile("it shows 1[56] of the 64 features"))
         page.locator("#phases button").first.click()
-        expect(page.locator("#portrait")).to_contain_text("no features for this phase")
+        expect(page.locator("#profile")).to_contain_text("no features for this phase")
         page.click("#tab-row")
         expect(page.locator("#phases button").last).to_have_attribute("aria-pressed", "true")
 
@@ -441,10 +441,10 @@ def test_a_compact_model_without_labels_and_without_rows(opened, table, tmp_path
         expect(page.locator("#notes")).to_contain_text(f"holds all {len(frame)} rows")
         expect(page.locator("#notes")).to_contain_text("compact file")
         page.click("text=Close calls")
-        expect(page.locator("#verdict")).to_contain_text("The features that decided")
+        expect(page.locator("#explanation")).to_contain_text("The features that decided")
 
     bare = explore(compact, frame, include_rows=False)
-    assert '"rows":null' in bare.html and '"feet"' not in bare.html.split('id="figure"')[0]
+    assert '"rows":null' in bare.html and '"projections"' not in bare.html.split('id="figure"')[0]
     with opened(bare) as page:
         expect(page.locator("#notes")).to_contain_text("holds no rows")
         page.mouse.click(*on_screen(page, "vertices")[1])
@@ -552,7 +552,10 @@ def test_the_command_takes_a_model_and_pictures_and_leaves_rows_out(cli, opened,
     flags = ["--model", "digits.spine", "--target", "digit", "--image-shape", "8x8", "--no-rows"]
     assert cli("explore", "digits.csv", *flags)[0] == 0
     with opened(saved_page("explorer.html")) as page:
-        assert len(layer(page, "pictures")) == len(model.prototypes_) and layer(page, "rows") == []
+        assert (
+            page.evaluate("viewport.drawn.images.size") == len(model.prototypes_)
+            and layer(page, "rows") == []
+        )
         expect(page.locator("#summary")).to_contain_text(f"{(model.predict(X) != y).sum()} misclassified")
 
 

@@ -105,22 +105,20 @@ def test_a_compact_model_draws_what_needs_no_history(ring, tmp_path):
 
 
 PLAIN = """
+import sys
 import matplotlib
-from numba.core.dispatcher import Dispatcher
 
-def refuse(self, *arguments):
-    raise AssertionError(f"{self} was compiled or loaded")
-
-Dispatcher.compile = refuse
+sys.modules["numba"] = None  # as if it were not installed
 matplotlib.use("agg")
-from spine_nb import SpineClassifier, explore, plots, toy
+from spine_nb import Mapper, SpineClassifier, explore, plots, toy
 
 X, y = toy.ring_and_blob(200)
 model = SpineClassifier(12, engine="plain", random_state=0).fit(X, y)
 for show in (plots.plot_regions, plots.plot_phases, plots.plot_mapper, explore):
     show(model, X)
+explore(Mapper().fit(X), X)
 """
 
 
-def test_a_plain_model_is_drawn_without_the_compiler():
+def test_a_plain_model_and_a_mapper_are_drawn_without_numba():
     subprocess.run([sys.executable, "-c", PLAIN], check=True)
