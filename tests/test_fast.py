@@ -3,6 +3,7 @@
 import importlib.util
 import os
 import pickle
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -18,8 +19,9 @@ from spine_nb.core.skeleton import Skeleton, random_skeleton
 from spine_nb.fast.jit import kernels, simd
 from spine_nb.fast.phases import fit
 from spine_nb.fast.phases.engine import compiled_engine
-from spine_nb.fast.search.bounds import recall_rows
-from spine_nb.fast.search.nearest import ANY, PIECE_COST, CompiledSearch, answer, new_query
+from spine_nb.fast.search.bounds import search_with_bounds
+from spine_nb.fast.search.nearest import ANY, SEGMENT_COST, CompiledSearch, new_query, run_query
+from spine_nb.fast.search.vectorized import VectorizedSearch
 from spine_nb.phases import grow, prune
 
 PACKAGE = Path(spine_nb.__file__).parent
@@ -27,7 +29,7 @@ PACKAGE = Path(spine_nb.__file__).parent
 
 def python(code, stderr=subprocess.PIPE, **environment):
     command = [sys.executable, "-c", code]
-    done = subprocess.run(
+    done = subprocess.chunk(
         command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=stderr, text=True
     )
     assert done.returncode == 0, done.stderr
@@ -43,9 +45,9 @@ def walk(rng, n_vertices, n_features):
 def share_of_a_full_scan(skeletons, X):
     "The work that the search counts for these rows, over that of looking at every tile."
     index = CompiledSearch(skeletons).index
-    _, cost = answer(index, new_query(index, X, ANY, None), ANY, threads=1)
-    n_tiles = len(index.tiles.lines)
-    return cost / (len(X) * n_tiles * (X.shape[1] + PIECE_COST))
+    _, cost = run_query(index, new_query(index, X, ANY, None), ANY, threads=1)
+    n_tiles = len(index.tiles.coefficients)
+    return cost / (len(X) * n_tiles * (X.shape[1] + SEGMENT_COST))
 
 
 def test_tiles_are_skipped_where_they_can_be_and_scanned_where_not():
@@ -56,50 +58,51 @@ def test_tiles_are_skipped_where_they_can_be_and_scanned_where_not():
     assert 1 <= share_of_a_full_scan([cloud], rng.normal(size=(1000, 30))) < 1.02
 
 
-@pytest.mark.parametrize(("rate", "remembered"), [(0.01, 8), (5.0, 2)], ids=["kept", "given up"])
+@pytest.mark.parametrize(("rate", "epochs_with_bounds"), [(0.01, 8), (5.0, 2)], ids=["kept", "given up"])
 @pytest.mark.parametrize("n_features", [20, 80], ids=["boxes", "no boxes"])
-def test_remembering_the_tiles_never_changes_a_fit(monkeypatch, n_features, rate, remembered):
+def test_distance_bounds_never_change_a_fit(monkeypatch, n_features, rate, epochs_with_bounds):
     rng = np.random.default_rng(0)
     skeletons = [random_skeleton(rng, 250, n_features) for _ in range(3)]
     rows = Rows(rng.normal(size=(1000, n_features)), rng.integers(3, size=1000))
-    recalled = []
+    searched = []
 
-    def counted(memory, index, work, query, numbers, start, found):
-        recalled.extend(numbers)
-        return recall_rows(memory, index, work, query, numbers, start, found)
+    def counted(tile_bounds, index, work, query, numbers, start, found):
+        searched.extend(numbers)
+        return search_with_bounds(tile_bounds, index, work, query, numbers, start, found)
 
     def fitted(threads):
         moved = fit.fit_margin(skeletons, rows, 8, np.random.default_rng(1), rate, threads=threads)
         return np.vstack([skeleton.vertices for skeleton in moved])
 
-    monkeypatch.setattr(fit, "recall_rows", counted)
-    by_memory = fitted(threads=1)
-    assert len(recalled) == remembered * 1000  # epochs times rows
-    assert np.array_equal(fitted(threads=2), by_memory)
-    recalled.clear()
-    monkeypatch.setattr(fit, "MOST_REMEMBERED", 0)
-    assert np.array_equal(fitted(threads=1), by_memory) and not recalled
+    monkeypatch.setattr(fit, "search_with_bounds", counted)
+    with_bounds = fitted(threads=1)
+    assert len(searched) == epochs_with_bounds * 1000  # epochs times rows
+    assert np.array_equal(fitted(threads=2), with_bounds)
+    searched.clear()
+    monkeypatch.setattr(fit, "MAX_STORED_BOUNDS", 0)
+    assert np.array_equal(fitted(threads=1), with_bounds) and not searched
 
 
 def test_sharing_out_even_the_smallest_work_never_changes_a_model(monkeypatch):
     X, y = toy.spirals(3000)
     alone = SpineClassifier(500, random_state=0).fit(X, y)
     for module in ("phases.nerve", "phases.anneal", "search.nearest", "phases.fit"):
-        monkeypatch.setattr(f"spine_nb.fast.{module}.threads_worth", lambda cost, threads, *least: threads)
+        monkeypatch.setattr(f"spine_nb.fast.{module}.useful_threads", lambda cost, threads, *least: threads)
     shared = SpineClassifier(500, engine=compiled_engine(threads=3), random_state=0).fit(X, y)
     assert np.array_equal(shared.prototypes_, alone.prototypes_)
 
 
 @pytest.mark.parametrize("lift", [0, 5, 1e76])
-@pytest.mark.parametrize("wild", [1, 1e15, 1e40])
-def test_stretch_lift_and_wild_points_are_searched_exactly(lift, wild):
+@pytest.mark.parametrize("outlier", [1, 1e15, 1e40])
+@pytest.mark.parametrize("search", [VectorizedSearch, CompiledSearch])
+def test_stretch_lift_and_outliers_are_searched_exactly(search, lift, outlier):
     rng = np.random.default_rng(0)
     skeletons = [walk(rng, size, 3) for size in (400, 1, 300)]
-    skeletons[2].vertices[7] *= wild
+    skeletons[2].vertices[7] *= outlier
     X = skeletons[0].vertices + 3 * rng.normal(size=(400, 3))
     X[0] *= 1e45
     weights = np.array([2.0, 1.0, 0.5]), lift * np.array([0.0, 1.0, 2.0])
-    fast = CompiledSearch(skeletons, *weights)
+    fast = search(skeletons, *weights)
     plain = PlainSearch(skeletons, *weights)
     np.testing.assert_allclose(fast.distances(X), plain.distances(X), rtol=1e-9)
     assert (fast.winners(X) == plain.winners(X)).all()
@@ -159,23 +162,32 @@ def test_a_generic_processor_gives_the_same_answers_and_a_terminal_hears_of_comp
 
 
 @pytest.mark.parametrize("by_halves", [False, True])
-def test_both_ways_of_picking_lanes_are_right_on_any_processor(monkeypatch, by_halves):
+def test_both_ways_of_permuting_lanes_are_right_on_any_processor(monkeypatch, by_halves):
     monkeypatch.setattr(simd, "_prefers_halves", lambda context: by_halves)
 
     @kernels.kernel
-    def picked(numbers, order, result):
-        simd.store(result, 0, simd.pick(order, 0, simd.load(numbers, 0)))
+    def permuted(numbers, order, result):
+        simd.store(result, 0, simd.permute(order, 0, simd.load(numbers, 0)))
 
     rng = np.random.default_rng(0)
     for order in rng.integers(simd.SIMD_WIDTH, size=(200, simd.SIMD_WIDTH), dtype=np.int32):
         numbers, result = rng.random((2, simd.SIMD_WIDTH), dtype=np.float32)
-        picked(numbers, order, result)
+        permuted(numbers, order, result)
         assert (result == numbers[order]).all()
 
 
 def test_every_module_imports_with_the_compiler_switched_off():
-    modules = ", ".join(f"spine_nb.fast.{path.stem}" for path in (PACKAGE / "fast").glob("[!_]*.py"))
-    python(f"import {modules}", NUMBA_DISABLE_JIT="1")
+    modules = [f"spine_nb.fast.{path.parent.name}.{path.stem}" for path in PACKAGE.glob("fast/*/[!_]*.py")]
+    assert len(modules) > 10
+    python(f"import {', '.join(modules)}", NUMBA_DISABLE_JIT="1")
+
+
+def test_only_the_jit_package_imports_numba_or_llvmlite():
+    importers = set()
+    for path in PACKAGE.rglob("*.py"):
+        if re.search(r"(?m)^ *(from|import) (numba|llvmlite)\b", path.read_text(encoding="utf-8")):
+            importers.add(path.parent.relative_to(PACKAGE).as_posix())
+    assert importers == {"fast/jit"}
 
 
 def test_the_cache_key_follows_the_code_of_imported_modules_and_nothing_else(tmp_path):
@@ -239,7 +251,7 @@ with ThreadPoolExecutor(1) as other:
 def test_overlapping_callers_each_get_their_own_blas_limit_back():
     if importlib.util.find_spec("faiss") is None:
         pytest.skip("faiss, which brings an OpenBLAS built on OpenMP, is not installed")
-    lines = python(OVERLAP, OMP_NUM_THREADS="2").stdout.splitlines()
-    if lines == ["skip"]:
+    coefficients = python(OVERLAP, OMP_NUM_THREADS="2").stdout.splitlines()
+    if coefficients == ["skip"]:
         pytest.skip("no BLAS here has a limit for each thread")
-    assert lines == ["1 1 1 1", "2 1", "2 3"]
+    assert coefficients == ["1 1 1 1", "2 1", "2 3"]
