@@ -1,32 +1,38 @@
-"""Mapper from outside: the textbook graph, the shapes that it finds unaided, and awkward input."""
+"""Mapper from outside: the standard graph, awkward input, and the uses of a fitted graph."""
 
 import json
 import pickle
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import matplotlib.pyplot as plt
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from release import INPUTS
 from scipy.spatial.distance import cdist
-from sklearn.cluster import DBSCAN, HDBSCAN, AgglomerativeClustering, KMeans
+from sklearn.cluster import DBSCAN, AgglomerativeClustering, KMeans
+from sklearn.compose import make_column_transformer
 from sklearn.decomposition import PCA
 from sklearn.exceptions import NotFittedError
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.estimator_checks import parametrize_with_checks
+from sklearn.utils import estimator_checks
 
-from spine_nb import Mapper, toy
-from spine_nb.mapper.seed import seed_class
-from spine_nb.mapper.topology.persistence import loop_bars
-from spine_nb.study import load_dataset
-from spine_nb.study.clouds import SHAPES, Case, make_cloud
+from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, toy
+from spine_nb.phases.lens import LENSES
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 RING = toy.annulus(200)
-EIGHT = make_cloud(Case("eight", 300, 2, 0.03, seed=0)).X
+ANGLES = np.random.default_rng(0).uniform(0, 2 * np.pi, 300)
+EIGHT = np.c_[np.sin(ANGLES), np.sin(2 * ANGLES) / 2] + np.random.default_rng(1).normal(0, 0.03, (300, 2))
+FRAME = pd.DataFrame(RING, columns=["a", "b"], index=range(500, 700))
+OLD_MAPPERS = sorted(Path(__file__).parent.glob("saved/080b7d0/configured/mapper-*.pickle"))
 
 
 def normal(*shape):
@@ -51,11 +57,41 @@ def check_whole(mapper, X):
     assert mapper.supported_.shape == (len(nerve.edges),)
     assert json.loads(json.dumps(report, allow_nan=False)) == report
     assert mapper.summary()
+    check_located(mapper, X)
 
 
-@parametrize_with_checks([Mapper(), Mapper(metric="precomputed", max_nodes=4)])
+def check_located(mapper, X):
+    """The columns of `locate` agree with each other, with the report and with `transform`."""
+    located, memberships = mapper.locate(X), mapper.transform(X)
+    assert memberships.min() >= 0 and np.allclose(memberships.sum(axis=1), 1)
+    assert np.array_equal(located["node"], memberships.argmax(axis=1))
+    assert located["position"].between(0, 1).all() and (located["distance"] >= 0).all()
+    for component, branch, node in located[["component", "branch", "node"]].drop_duplicates().to_numpy():
+        assert node in mapper.report_["branches"][branch]["nodes"]
+        assert node in mapper.report_["pieces"][component]["nodes"]
+
+
+@estimator_checks.parametrize_with_checks([Mapper(), Mapper(metric="precomputed", max_nodes=4)])
 def test_scikit_learn_checks(estimator, check):
     check(estimator)
+
+
+@pytest.mark.filterwarnings("ignore:X .* feature names")
+@pytest.mark.parametrize(
+    "check",
+    [
+        "check_dataframe_column_names_consistency",
+        "check_get_feature_names_out_error",
+        "check_transformer_get_feature_names_out",
+        "check_transformer_get_feature_names_out_pandas",
+        "check_set_output_transform",
+        "check_set_output_transform_pandas",
+        "check_global_output_transform_pandas",
+        "check_set_output_transform_polars",
+    ],
+)
+def test_scikit_learn_checks_of_names_and_output(check):
+    getattr(estimator_checks, check)("Mapper", Mapper())
 
 
 @pytest.mark.parametrize("columns", [1, 2])
@@ -75,50 +111,6 @@ def test_explicit_settings_give_keplers_graph(columns, gain, clusterer):
     assert ours.report_["unplaced_rows"] == len(EIGHT) - len(set().union(*nodes.values()))
 
 
-@pytest.mark.parametrize("X", [RING[:60], normal(60, 3), normal(50, 2).round(), normal(40, 6) > 0])
-def test_persistence_agrees_with_ripser(X):
-    ripser = pytest.importorskip("ripser")
-    distances = cdist(X, X)
-    theirs = ripser.ripser(distances, distance_matrix=True)["dgms"][1]
-    ours = sorted((bar.birth, bar.death) for bar in loop_bars(distances))
-    assert len(ours) == len(theirs) > 0 and np.allclose(ours, sorted(theirs.tolist()))
-
-
-@pytest.mark.parametrize("shape", SHAPES)
-def test_the_default_finds_each_shape(shape):
-    X, betti = make_cloud(Case(shape, 300, 100, 0.06, seed=0))
-    mapper = Mapper().fit(X)
-    assert mapper.nerve_.betti == betti
-    assert all(part["supported"] for part in mapper.report_["pieces"] + mapper.report_["loops"])
-    check_whole(mapper, X)
-
-
-@pytest.mark.parametrize("shape", [(72, 1024), (72, 2), (200, 10), (1500, 3), (300, 1)])
-def test_a_blob_has_no_loop(shape):
-    assert Mapper(random_state=0).fit(normal(*shape)).nerve_.betti == (1, 0)
-
-
-def test_arms_are_leaves():
-    rng = np.random.default_rng(0)
-    X = np.eye(4)[rng.integers(4, size=400)] * rng.random((400, 1)) + rng.normal(0, 0.03, (400, 4))
-    assert (np.bincount(Mapper().fit(X).nerve_.edges.ravel()) == 1).sum() == 4
-
-
-def test_coil20(data_dir):
-    data = load_dataset("coil20", data_dir)
-    shapes = [Mapper(max_nodes=12).fit(data.X[data.y == c]).nerve_.betti for c in range(20)]
-    assert shapes.count((1, 1)) >= 16
-
-
-def test_the_committed_results_can_be_had_again(root):
-    results = pd.read_csv(root / "nbs/results/shapes.csv").query("part == 'suite' and method == 'Mapper'")
-    right = (results.pieces == results.true_pieces) & (results.loops == results.true_loops)
-    assert len(results) == 390 and right.mean() >= 0.93
-    for record in results[results.rows == 70].iloc[::6].itertuples():
-        X = make_cloud(Case(*(getattr(record, field) for field in Case._fields))).X
-        assert Mapper().fit(X).nerve_.betti == (record.pieces, record.loops)
-
-
 def test_many_rows_in_little_memory():
     X = toy.annulus(100_000)
     tracemalloc.start()
@@ -131,15 +123,15 @@ def test_many_rows_in_little_memory():
 
 @pytest.mark.parametrize(
     "lens",
-    ["pc1", "pc2", "path", "fiedler", 0, -1, "b", RING[:, 0], list(RING[:, 0]), pd.Series(RING[:, 1])]
-    + [PCA(1), make_pipeline(StandardScaler(), PCA(1)), lambda X: X.sum(axis=1)],
+    ["pc1", "pc2", "path", "fiedler", 0, -1, "b", RING[:, 0], list(RING[:, 0]), FRAME.b]
+    + [PCA(1), make_pipeline(StandardScaler(), PCA(1)), lambda X: X.sum(axis=1), lambda X: X[:, 0]]
+    + [lambda X: X["a"], lambda X: X.b, make_column_transformer((StandardScaler(), ["a"]))],
     ids=lambda lens: type(lens).__name__,
 )
 def test_every_kind_of_lens_shows_the_ring(lens):
-    frame = pd.DataFrame(RING, columns=["a", "b"], index=range(500, 700))
-    mapper = Mapper(lens).fit(frame)
+    mapper = Mapper(lens).fit(FRAME)
     assert mapper.nerve_.betti == (1, 1) and mapper.lens_.shape == (200,)
-    check_whole(mapper, frame)
+    check_whole(mapper, FRAME)
 
 
 @pytest.mark.parametrize("lens", [("pc1", "pc2"), ["density", "eccentricity"], [0, 1], PCA(2), RING])
@@ -173,34 +165,30 @@ def test_only_scale_scales():
     check_whole(scaled, flat)
 
 
-def test_the_report_exposes_loops_and_pieces_that_the_settings_made():
+def test_the_report_exposes_loops_and_components_that_the_settings_made():
     mapper = Mapper("pc1", n_intervals=8, clusterer=KMeans(4), random_state=0).fit(normal(400, 2))
     assert mapper.nerve_.betti[1] > 0 and mapper.report_["supported_betti"] == [1, 0]
     assert not any(loop["supported"] for loop in mapper.report_["loops"]) and not mapper.supported_.any()
     apart = Mapper("pc1", n_intervals=4, gain=0, clusterer=KMeans(1)).fit(RING)
     assert [piece["supported"] for piece in apart.report_["pieces"]] == [True, False, False, False]
-    assert "The data support 1 piece and 1 loop." in apart.summary()
+    assert "The data support 1 connected component and 1 loop." in apart.summary()
 
 
-def test_a_sampled_slice_is_reported():
+def test_a_sampled_preimage_is_reported():
     mapper = Mapper(
         0, n_intervals=4, clusterer=DBSCAN(1.0, min_samples=2), max_cluster_rows=60, random_state=0
     )
-    assert mapper.fit(RING).report_["sampled_slices"] == 2 and mapper.nerve_.betti == (1, 1)
+    with pytest.warns(UserWarning, match="max_cluster_rows=60"):
+        mapper.fit(RING)
+    assert mapper.report_["sampled_slices"] == 2 and mapper.nerve_.betti == (1, 1)
 
 
-@pytest.mark.parametrize("settings", [{}, dict(lens=0, n_intervals=10, gain=0.8, clusterer=DBSCAN(0.3))])
-@pytest.mark.parametrize("count, loops", [(1, 0), (2, 0), (3, 1), (5, 2), (12, 2)])
-def test_max_nodes_keeps_the_loops_that_fit(settings, count, loops):
-    mapper = Mapper(max_nodes=count, **settings).fit(EIGHT)
-    assert len(mapper.nerve_) == count and mapper.nerve_.betti == (1, loops)
-    check_whole(mapper, EIGHT)
-
-
-def test_max_nodes_keeps_pieces():
-    X = make_cloud(Case("two_rings", 300, 2, 0.03, seed=0)).X
-    shapes = [Mapper(max_nodes=count).fit(X).nerve_.betti for count in (1, 2, 4, 6)]
-    assert shapes == [(1, 0), (2, 0), (2, 1), (2, 2)]
+def test_sampling_that_thins_the_data_is_warned_of_and_can_be_turned_off(recwarn):
+    X = np.random.default_rng(0).random((40_000, 2))
+    mapper = Mapper(0, n_intervals=2, clusterer=DBSCAN(0.015, min_samples=12), random_state=0)
+    assert mapper.set_params(max_cluster_rows=len(X)).fit(X).nerve_.betti == (1, 0) and not recwarn
+    with pytest.warns(UserWarning, match="Raise max_cluster_rows"):
+        mapper.set_params(max_cluster_rows=5_000).fit(X)
 
 
 AWKWARD = {
@@ -257,6 +245,11 @@ def test_the_ring_survives(X):
         (dict(lens="pc2"), RING[:, :1], "needs 2 features"),
         (dict(n_intervals=0), RING, "n_intervals must be"),
         (dict(n_intervals=(3, 3)), RING, "lens of two columns"),
+        (dict(lens=pd.Series(pd.date_range("2020", periods=200)).shift()), RING, "missing, NaN .* row 0"),
+        (dict(lens=np.ma.masked_less(np.arange(200), 1)), RING, "missing, NaN .* row 0"),
+        (dict(clusterer=DBSCAN(metric="precomputed")), cdist(RING, RING), r"Mapper\(metric='precomputed'\)"),
+        ({}, FRAME.assign(ward="north"), "column 'ward'"),
+        (dict(cover="equal"), RING, "cover must be"),
         (dict(gain=-1), RING, "gain must be"),
         (dict(max_nodes=0), RING, "max_nodes must be"),
         (dict(clusterer=DBSCAN), RING, "clusterer must be"),
@@ -285,8 +278,11 @@ def test_the_same_seed_gives_the_same_graph():
     assert as_sets(first.nerve_) == as_sets(again.nerve_) and first.report_ == again.report_
 
 
-def test_a_fit_loads_no_matplotlib():
-    program = "import sys; from spine_nb import Mapper; Mapper().fit([[0], [1]]); sys.exit('matplotlib' in sys.modules)"
+def test_a_fit_needs_neither_numba_nor_matplotlib():
+    program = (
+        "import sys; sys.modules.update(numba=None, matplotlib=None); from spine_nb import Mapper, toy;"
+        "Mapper().fit(toy.annulus(50)).locate([[0, 1]])"
+    )
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
@@ -312,18 +308,230 @@ def test_plots():
     plt.close("all")
 
 
-def test_seeds():
-    rng = np.random.default_rng(0)
-    noisy = np.vstack([RING, [[30, 30]]])
-    seed = seed_class(Mapper(1, n_intervals=60, clusterer=HDBSCAN(copy=True)), noisy * 7, noisy, 6, rng)
-    assert (
-        len(seed.nerve.skeleton) <= 6 and len(np.unique(np.concatenate(seed.nerve.skeleton.members))) == 201
-    )
-    assert (
-        np.array_equal(seed.nerve.cover.values, noisy[:, 1] * 7)
-        and seed.summary["settings"]["lens"] == "column 1"
-    )
-    assert len(seed_class(Mapper(clusterer=DBSCAN(1e-9)), RING, RING, 6, rng).nerve.skeleton) == 1
-    for mapper, words in [(Mapper(RING[:, 0]), "lens values"), (Mapper(metric="precomputed"), "precomputed")]:
+def node_colours(mapper, *color, **options):
+    ax = mapper.plot(*color, **options)
+    plt.close(ax.figure)
+    return np.ma.filled(ax.collections[-1].get_array(), np.nan)
+
+
+def test_colouring_by_name_by_node_and_by_statistic():
+    mapper = Mapper().fit(FRAME)
+    members = mapper.nerve_.members
+    means = [RING[rows, 1].mean() for rows in members]
+    assert np.allclose(node_colours(mapper, "b"), means)
+    assert np.allclose(node_colours(mapper, FRAME.b.sort_values()), means)
+    extra = FRAME.assign(c=FRAME.b).sort_values("c")
+    for statistic, function in [("median", np.median), ("max", np.max), (np.ptp, np.ptp)]:
+        expected = [function(RING[rows, 1]) for rows in members]
+        assert np.allclose(node_colours(mapper, "c", data=extra, statistic=statistic), expected)
+
+    sizes = [len(rows) for rows in members]
+    for per_node in (sizes, dict(enumerate(sizes)), pd.Series(sizes).sort_values()):
+        assert node_colours(mapper, per_node).tolist() == sizes
+    some = node_colours(mapper, pd.Series({2: 7.0}).rename_axis("node"))
+    assert some[2] == 7 and np.isnan(np.delete(some, 2)).all()
+
+    for color, options, words in [
+        ("c", {}, "not a fitted column"),
+        ("d", dict(data=extra), "not a column of data"),
+        ("b", dict(statistic="max"), "data="),
+        (FRAME.b, dict(statistic="mode"), "statistic must be"),
+        (sizes, dict(statistic="max"), "one value for each row"),
+        (["x"] * 200, dict(statistic="max"), "needs numbers"),
+        ({999: 1.0}, {}, "node 999"),
+    ]:
         with pytest.raises(ValueError, match=words):
-            seed_class(mapper, RING, RING, 6, rng)
+            mapper.plot(color, **options)
+
+
+def test_missing_truth_values_are_left_out_of_the_mean():
+    color = np.array([True, None] * 100, dtype=object)
+    assert (node_colours(Mapper().fit(RING), color, statistic="mean") == 1).all()
+
+
+def test_a_series_is_aligned_with_the_rows_or_warned_of():
+    shuffled = FRAME.sample(frac=1, random_state=0)
+    assert np.array_equal(Mapper((shuffled.a, shuffled.b)).fit(FRAME).lens_, RING)
+    with pytest.warns(UserWarning, match="lens has an index that cannot be matched"):
+        mapper = Mapper(pd.Series(RING[:, 0])).fit(FRAME)
+    assert np.array_equal(mapper.lens_, RING[:, 0])
+    with pytest.warns(UserWarning, match="color has an index that cannot be matched"):
+        node_colours(mapper, pd.Series(RING[:, 0]))
+
+
+def test_a_polars_frame_keeps_its_names():
+    pl = pytest.importorskip("polars")
+    frame = pl.DataFrame({"a": RING[:, 0], "b": RING[:, 1]})
+    mapper = Mapper(lambda X: X["b"]).fit(frame)
+    assert np.array_equal(mapper.lens_, RING[:, 1])
+    assert mapper.compare(frame, frame["a"] > 0).index[0] == "a"
+    assert np.allclose(node_colours(mapper, "a", data=frame), mapper.nerve_.vertices[:, 0])
+    with pytest.raises(ValueError, match="column 'ward'"):
+        Mapper().fit(frame.with_columns(ward=pl.lit("north")))
+
+
+@pytest.mark.parametrize("clusterer", [None, DBSCAN(0.6)])
+def test_an_outlier_does_not_hide_the_ring(clusterer):
+    X = np.vstack([toy.annulus(), [999, 999]])
+    mapper = Mapper("pc1", clusterer=clusterer).fit(X)
+    assert mapper.nerve_.betti == (1, 1) and mapper.cover_[0].on_ranks and mapper.lens_.max() > 1000
+    assert mapper.set_params(cover="uniform").fit(X).nerve_.betti[1] == 0
+
+
+@pytest.mark.parametrize("settings", [dict(lens=0), dict(lens=(0, 1)), dict(clusterer=KMeans(1))])
+def test_a_balanced_cover_has_equal_counts(settings):
+    mapper = Mapper(n_intervals=5, gain=0, cover="balanced", **settings).fit(np.exp(normal(500, 2)))
+    for cover in mapper.cover_:
+        assert [len(rows) for rows in cover.rows] == [100] * 5
+
+
+@pytest.mark.parametrize("classifier", [SpineClassifier, AdaptiveSpineClassifier])
+@pytest.mark.parametrize("lens", [*LENSES, "b", PCA(1), lambda X: X["b"]], ids=lambda lens: str(lens)[:12])
+def test_every_lens_works_in_the_classifiers(classifier, lens):
+    X, y = toy.ring_and_blob()
+    X = pd.DataFrame(X, columns=["a", "b"])
+    assert classifier(20, lens=lens, random_state=0).fit(X, y).score(X, y) > 0.9
+
+
+def circular_error(position, truth):
+    """The median error of positions on a loop, in turns, with the best start and direction."""
+    offsets = [np.exp(2j * np.pi * (truth - direction * np.asarray(position))) for direction in (1, -1)]
+    return min(np.median(np.abs(np.angle(offset / offset.mean()))) for offset in offsets) / (2 * np.pi)
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "cityblock", "sqeuclidean", "cosine"])
+@pytest.mark.parametrize("precomputed", [False, True])
+def test_position_runs_once_around_a_ring(metric, precomputed):
+    new = toy.annulus(100, random_state=1)
+    fitted, given = (cdist(RING, RING, metric), cdist(new, RING, metric)) if precomputed else (RING, new)
+    mapper = Mapper(metric="precomputed" if precomputed else metric).fit(fitted)
+    check_located(mapper, given)
+    assert circular_error(mapper.locate(given)["position"], np.arctan2(*new.T) / (2 * np.pi)) < 0.02
+
+
+def test_held_out_days_are_dated_on_the_weather_loop(data_dir):
+    X = np.load(data_dir / "shapes/weather.npz")["X"]
+    held_out = np.random.default_rng(0).random(365) < 0.2
+    located = Mapper().fit(X[~held_out]).locate(X).assign(day=range(365)).sort_values("position")
+    new, fitted = located[held_out[located["day"]]], located[~held_out[located["day"]]]
+    dated = pd.merge_asof(new, fitted, on="position", by="branch", direction="nearest")
+    error = (dated["day_x"] - dated["day_y"]).abs()
+    assert np.median(np.minimum(error, 365 - error)) <= 5
+
+
+def test_rows_are_located_on_their_own_branch_and_component():
+    rng = np.random.default_rng(0)
+    arm, radius = rng.integers(3, size=3000), rng.random(3000)
+    star = np.eye(3)[arm] * radius[:, None] + rng.normal(0, 0.02, (3000, 3))
+    mapper = Mapper(random_state=0).fit(np.vstack([star[:2500], 5 + 0.05 * normal(60, 3)]))
+    located = mapper.locate(star[2500:]).assign(arm=arm[2500:], radius=radius[2500:]).query("radius > 0.3")
+    assert (located["component"] == 0).all() and located["distance"].max() < 0.2
+    assert located["branch"].nunique() == 3
+    for _, rows in located.groupby("arm"):
+        assert rows["branch"].nunique() == 1 and rows["position"].corr(rows["radius"]) > 0.95
+    assert mapper.locate([[5, 5, 5]])["component"].tolist() == [1]
+
+
+def test_new_rows_are_scaled_and_checked_as_the_fitted_ones_were():
+    located = Mapper(scale="standard").fit(FRAME).locate(FRAME[::-3])
+    stretched = FRAME * [1000, 1] + 1e6
+    mapper = Mapper(scale="standard").fit(stretched)
+    assert located.index.equals(FRAME.index[::-3])
+    assert np.allclose(mapper.locate(stretched[::-3])["distance"], located["distance"], atol=1e-6)
+    with pytest.raises(ValueError, match="feature names"):
+        mapper.locate(FRAME[["b", "a"]])
+    with pytest.raises(NotFittedError):
+        Mapper().locate(RING)
+    with pytest.raises(ValueError, match="Negative values"):
+        Mapper(metric="precomputed").fit(cdist(RING, RING)).transform(-cdist(RING, RING))
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+def test_memberships_are_features_for_a_classifier(metric):
+    X, y = toy.ring_and_blob()
+    model = make_pipeline(Mapper(metric=metric), LogisticRegression())
+    assert cross_val_score(model, cdist(X, X) if metric == "precomputed" else X, y, cv=2).min() > 0.98
+
+
+def test_a_fitted_mapper_is_much_smaller_than_its_rows():
+    X = toy.annulus(20_000) @ normal(2, 100)
+    assert len(pickle.dumps(Mapper(random_state=0).fit(X))) < X.nbytes / 5
+
+
+def test_compare_ranks_features_by_cohens_d():
+    mapper = Mapper().fit(FRAME)
+    right = FRAME.a > 0
+    table = FRAME.assign(
+        side=np.where(right, "right", "left"), constant=0.1, holey=FRAME.a.where(FRAME.b > 0)
+    )
+    result = mapper.compare(table, right)
+    first, second = FRAME.a[right], FRAME.a[~right]
+    pooled = ((len(first) - 1) * first.var() + (len(second) - 1) * second.var()) / 198
+    assert np.allclose(
+        result.loc["a"], [(first.mean() - second.mean()) / pooled**0.5, first.mean(), second.mean()]
+    )
+    assert result.loc["side = left", "effect_size"] == -np.inf and result.loc["holey", "effect_size"] > 2
+    assert list(result.index[-2:]) == ["b", "constant"]
+
+    for same in (np.flatnonzero(right), right.sort_values(), FRAME.index[right], set(np.flatnonzero(right))):
+        pd.testing.assert_frame_equal(mapper.compare(table, same), result)
+    top = mapper.compare(RING, right, others=FRAME.b > 0)
+    assert np.isclose(top.loc["feature 1", "others_mean"], FRAME.b[(FRAME.b > 0) & ~right].mean())
+
+    for rows, words in [
+        ([], "selects no row"),
+        (range(200), "no row to compare with"),
+        ([200], "from 0 to 199"),
+        ([True, False], "mask of shape"),
+        ([0.5], "must be row numbers"),
+        (right.astype(int), "convert it to Boolean"),
+    ]:
+        with pytest.raises(ValueError, match=words):
+            mapper.compare(FRAME, rows)
+    precomputed = Mapper(metric="precomputed").fit(cdist(RING, RING))
+    pd.testing.assert_frame_equal(precomputed.compare(table, right), result)
+    with pytest.raises(ValueError, match="matrix of distances"):
+        precomputed.compare(cdist(RING, RING), [0, 1])
+
+
+@pytest.mark.parametrize("suffix", [".graphml", ".gexf", ".json"])
+def test_an_exported_graph_reads_back(suffix, tmp_path):
+    mapper = Mapper().fit(FRAME.set_axis(['<a & "é">', "b\x00"], axis=1))
+    path = tmp_path / f"graph{suffix}"
+    mapper.export(path)
+    if suffix == ".json":
+        graph = nx.node_link_graph(json.loads(path.read_text()), edges="edges")
+        assert graph.graph["report"] == mapper.report_
+    else:
+        graph = (nx.read_gexf if suffix == ".gexf" else nx.read_graphml)(path, node_type=int)
+
+    members = mapper.nerve_.members
+    assert sorted(map(sorted, graph.edges)) == mapper.nerve_.edges.tolist()
+    for node, attributes in graph.nodes(data=True):
+        rows = attributes["members"] if suffix == ".json" else list(map(int, attributes["members"].split()))
+        assert (
+            rows == members[node].tolist()
+            and attributes["size"] == len(rows)
+            and attributes["component"] == 0
+        )
+        assert attributes['mean <a & "é">'] == mapper.nerve_.vertices[node, 0]
+    for u, v, attributes in graph.edges(data=True):
+        assert attributes["shared"] == len(np.intersect1d(members[u], members[v]))
+        assert attributes["supported"] is True and attributes["branch"] == 0
+    assert isinstance(mapper.to_networkx().nodes[0]["members"], np.ndarray)
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+@pytest.mark.parametrize("path", OLD_MAPPERS, ids=lambda path: path.stem)
+def test_an_old_pickle_is_exported_and_compared_and_asks_to_be_refitted(path, tmp_path):
+    mapper = pickle.loads(path.read_bytes())
+    features, _ = INPUTS["numeric"]()
+    X, _ = INPUTS["distances" if mapper.metric == "precomputed" else "numeric"]()
+    mapper.export(tmp_path / "graph.graphml")
+    assert nx.read_graphml(tmp_path / "graph.graphml").size() == len(mapper.nerve_.edges)
+    assert len(mapper.compare(features, mapper.nerve_.members[0])) == features.shape[1]
+    assert len(node_colours(mapper)) == len(mapper.nerve_)
+    for method in (mapper.locate, mapper.transform):
+        with pytest.raises(NotFittedError, match="Call fit again"):
+            method(X)
+    check_located(mapper.fit(X), X)

@@ -30,11 +30,12 @@ def check_numeric(X: Any) -> None:
     "Raise a ValueError that names the first column of a DataFrame that does not hold numbers."
     if not hasattr(X, "columns"):
         return
-    for name, column in as_table(X).items():
-        if pd.api.types.is_numeric_dtype(column):
+    table = as_table(X)
+    for position, (name, dtype) in enumerate(table.dtypes.items()):
+        if pd.api.types.is_numeric_dtype(dtype):
             continue
         try:
-            column.dropna().astype(float)
+            table.iloc[:, position].dropna().astype(float)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"column {name!r} of X does not hold numbers ({error}); drop it or encode it. "
