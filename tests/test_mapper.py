@@ -245,7 +245,6 @@ def test_the_ring_survives(X):
         (dict(lens="pc2"), RING[:, :1], "needs 2 features"),
         (dict(n_intervals=0), RING, "n_intervals must be"),
         (dict(n_intervals=(3, 3)), RING, "lens of two columns"),
-        (dict(lens=pd.Series(pd.date_range("2020", periods=200)).shift()), RING, "missing, NaN .* row 0"),
         (dict(lens=np.ma.masked_less(np.arange(200), 1)), RING, "missing, NaN .* row 0"),
         (dict(clusterer=DBSCAN(metric="precomputed")), cdist(RING, RING), r"Mapper\(metric='precomputed'\)"),
         ({}, FRAME.assign(ward="north"), "column 'ward'"),
@@ -359,10 +358,36 @@ def test_a_series_is_aligned_with_the_rows_or_warned_of():
         node_colours(mapper, pd.Series(RING[:, 0]))
 
 
+DATES = pd.Series(pd.date_range("2020", periods=200))
+
+
+@pytest.mark.parametrize(
+    "as_given",
+    [
+        lambda dates: dates,
+        lambda dates: dates - DATES[0],
+        lambda dates: dates.dt.tz_localize("UTC"),
+        lambda dates: dates.dt.date,
+        list,
+        lambda dates: np.array(list(dates.to_numpy()), dtype=object),
+    ],
+)
+def test_dates_are_a_lens_unless_one_is_missing(as_given):
+    assert (np.diff(Mapper(as_given(DATES), n_intervals=3).fit(RING).lens_) > 0).all()
+    with pytest.raises(ValueError, match="missing, NaN or infinite at row 7"):
+        Mapper(as_given(DATES.mask(DATES.index == 7))).fit(RING)
+
+
+def test_boolean_rows_are_measured_without_a_warning(recwarn):
+    X = normal(100, 12) > 0
+    check_located(Mapper(metric="jaccard").fit(X), X)
+    assert not recwarn
+
+
 def test_a_polars_frame_keeps_its_names():
     pl = pytest.importorskip("polars")
     frame = pl.DataFrame({"a": RING[:, 0], "b": RING[:, 1]})
-    mapper = Mapper(lambda X: X["b"]).fit(frame)
+    mapper = Mapper(lambda X: X.select(pl.col("b"))).fit(frame)
     assert np.array_equal(mapper.lens_, RING[:, 1])
     assert mapper.compare(frame, frame["a"] > 0).index[0] == "a"
     assert np.allclose(node_colours(mapper, "a", data=frame), mapper.nerve_.vertices[:, 0])

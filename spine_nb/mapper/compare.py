@@ -20,8 +20,12 @@ def cohens_d(first: Array, second: Array) -> float:
     "The difference of two samples' means in pooled standard deviations, or NaN if either sample is empty."
     if len(first) == 0 or len(second) == 0:
         return np.nan
-    origin = first[0]  # subtracting it makes a constant feature exactly zero
-    difference = (first - origin).mean() - (second - origin).mean()
+    # Neither the origin nor the unit affects d. These make a constant feature exactly zero, and keep squares finite.
+    origin = first[0]
+    unit = np.ptp(np.concatenate([first, second])) or 1
+    first = (first - origin) / unit
+    second = (second - origin) / unit
+    difference = first.mean() - second.mean()
     if difference == 0:
         return 0.0
     sum_of_squares = sum(len(group) * np.var(group - group[0]) for group in (first, second))

@@ -27,13 +27,13 @@ from ..core.skeleton import Array
 from .automatic import GraphSettings, build_graph, draw_sample
 from .compare import compare_groups
 from .export import networkx_graph, plain_graph, write_graph
-from .inputs import align, check_numeric, row_labels
+from .inputs import align, call_on_table, check_numeric, row_labels
 from .lenses import Lens, compute_lens, is_values, lens_parts
 from .locate import Locator, fit_locator, locate_rows, soft_memberships
 from .metric import Metric, PointCloud, make_point_cloud
 from .nerve import cluster_rows, in_metric, needs_balancing, nerve_of
 from .report import describe, upgrade_report
-from ..phases.lens import MAX_ROWS
+from ..phases.lens import MAX_ROWS, is_lens
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -164,7 +164,7 @@ class Mapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
         lens = None
         if not _is_automatic(self):
             names = list(getattr(self, "feature_names_in_", []))
-            lens = compute_lens(_aligned_lens(self, row_labels(X)), rows, names, cloud, sample, rng)
+            lens = compute_lens(_lens_for_table(self, X), rows, names, cloud, sample, rng)
         graph = build_graph(cloud, sample, _graph_settings(self, cloud, lens, rng))
         _warn_if_sampled(self, graph.report["sampled_slices"])
 
@@ -472,11 +472,15 @@ def _is_automatic(mapper: Mapper) -> bool:
     return is_open and mapper.gain < 1 and mapper.cover != "balanced"
 
 
-def _aligned_lens(mapper: Mapper, index: pd.Index | None) -> Lens:
-    "The lens to compute, with any Series in it aligned with the rows of X."
+def _lens_for_table(mapper: Mapper, X: ArrayLike) -> Lens:
+    "The lens to compute, with any Series in it aligned with X, and any function able to read X as a DataFrame."
     if mapper.lens is None:
         return "path"
-    parts = [align(part, index, "lens") for part in lens_parts(mapper.lens)]
+    parts = []
+    for part in lens_parts(mapper.lens):
+        if callable(part) and is_lens(part) and hasattr(X, "columns"):
+            part = partial(call_on_table, part, X)
+        parts.append(align(part, row_labels(X), "lens"))
     return parts[0] if len(parts) == 1 else (parts[0], parts[1])
 
 

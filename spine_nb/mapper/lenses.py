@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_matrix, issparse
 from sklearn.base import BaseEstimator
@@ -120,9 +121,12 @@ def as_numbers(values: Any) -> Array:
     if np.ma.isMaskedArray(values):
         return values.astype(np.float64).filled(np.nan)
     array = np.asarray(values)
-    if array.dtype.kind in "mM":
-        return np.where(np.isnat(array), np.nan, array.astype(np.float64))
-    return array.astype(np.float64)
+    missing = np.asarray(pd.isna(array))
+    if array.dtype == object and pd.api.types.infer_dtype(array[~missing]) in ("date", "datetime"):
+        array = pd.to_datetime(array.ravel(), utc=True).tz_localize(None).to_numpy().reshape(array.shape)
+    numbers = np.full(array.shape, np.nan)
+    numbers[~missing] = array[~missing].astype(np.float64)
+    return numbers
 
 
 def as_lens_columns(values: ArrayLike, n_rows: int) -> Array:
