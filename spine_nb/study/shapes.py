@@ -25,7 +25,7 @@ from ..core.skeleton import Array
 from ..fast.phases.nerve import build_nerve
 from ..mapper import Mapper
 from ..phases.nerve import NerveSettings, cluster_size
-from .clouds import Case, Sample, make_cloud, suite
+from .clouds import Case, KnownShape, generate_cloud, suite
 from .datasets import load_dataset
 
 # %% ../../nbs/study/11_shapes.ipynb #89e15494
@@ -61,22 +61,22 @@ class Trial(NamedTuple):
 
     part: str
     case: Case
-    make: Callable[[], Sample]
+    make: Callable[[], KnownShape]
 
 
-def some_views(views: Array, case: Case) -> Sample:
+def some_views(views: Array, case: Case) -> KnownShape:
     "A seeded choice of one object's views, which go once around it."
-    return Sample(np.random.default_rng(case.seed).permutation(views)[: case.rows], (1, 1))
+    return KnownShape(np.random.default_rng(case.seed).permutation(views)[: case.rows], (1, 1))
 
 
 def trials(seeds: Sequence[int], large: Sequence[int], coil: bool) -> Iterator[Trial]:
     "The suites of these seeds, rings of these sizes, and perhaps COIL-20."
     for seed in seeds:
         for case in suite(seed):
-            yield Trial("suite", case, partial(make_cloud, case))
+            yield Trial("suite", case, partial(generate_cloud, case))
     for rows in large:
         case = Case("ring", rows, features=10, noise=0.06, seed=0)
-        yield Trial("large", case, partial(make_cloud, case))
+        yield Trial("large", case, partial(generate_cloud, case))
     if coil:
         data = load_dataset("coil20")
         for number in np.unique(data.y).tolist():
@@ -98,7 +98,7 @@ def peak_megabytes(method: Callable[[Array], nx.Graph], X: Array) -> float:
 
 def score(trial: Trial) -> Iterator[dict[str, object]]:
     "A record of each method on one cloud."
-    X, (true_pieces, true_loops) = trial.make()
+    X, (true_pieces, true_loops), _ = trial.make()
     for name, method in METHODS.items():
         start = time.process_time()
         graph = method(X)
@@ -152,7 +152,7 @@ def run_shapes(
     waiting = [trial for trial in trials(seeds, large, coil) if (trial.part, *trial.case) not in done]
     with threadpool_limits(1):
         for method in METHODS.values():  # so that no timing includes an import or a compilation
-            method(make_cloud(Case("ring", 200, 2, 0.06, seed=0)).X)
+            method(generate_cloud(Case("ring", 200, 2, 0.06, seed=0)).X)
         for trial in tqdm(waiting, disable=None):
             records.extend(score(trial))
             with atomic_write(output) as file:
