@@ -127,7 +127,7 @@ import sklearn
 from spine_nb import AdaptiveSpineClassifier
 sklearn.set_config(enable_metadata_routing=True)
 model = AdaptiveSpineClassifier().set_fit_resample_request(sample_weight="w")
-assert model.get_metadata_routing().fit_resample.requests == {"sample_weight": "w"}
+assert model.get_metadata_routing().fit_resample.requests == {"sample_weight": "w", "groups": True}
 """
     subprocess.run([sys.executable, "-c", program], check=True)
 

@@ -10,7 +10,7 @@ from sklearn.metrics import balanced_accuracy_score
 from sklearn.model_selection import train_test_split
 
 import spine_nb.classifiers.adaptive.fit
-import spine_nb.classifiers.adaptive.low_rank
+import spine_nb.classifiers.adaptive.sensitivity
 from spine_nb import AdaptiveSpineClassifier, Mapper, load, toy
 from spine_nb.classifiers.adaptive.sized import SizedSpineClassifier
 from spine_nb.study.protocol import stored_numbers
@@ -92,14 +92,14 @@ def test_a_mapper_keeps_its_loop():
 
 def test_it_takes_at_most_ten_times_the_steps_of_a_default_fit(monkeypatch):
     steps = []
-    adapt = spine_nb.classifiers.adaptive.fit.adapt
+    optimize = spine_nb.classifiers.adaptive.fit.optimize
 
     def counted(rule, rows, weights, n_steps, *rest, **named):
         steps.append(n_steps)
-        return adapt(rule, rows, weights, n_steps, *rest, **named)
+        return optimize(rule, rows, weights, n_steps, *rest, **named)
 
-    monkeypatch.setattr(spine_nb.classifiers.adaptive.fit, "adapt", counted)
-    monkeypatch.setattr(spine_nb.classifiers.adaptive.low_rank, "adapt", counted)
+    monkeypatch.setattr(spine_nb.classifiers.adaptive.fit, "optimize", counted)
+    monkeypatch.setattr(spine_nb.classifiers.adaptive.sensitivity, "optimize", counted)
     X, y = toy.spirals(150)  # every round helps, so only the limit ends the search
     AdaptiveSpineClassifier(random_state=0).fit(X, y)
     default = sum(steps)
