@@ -4,10 +4,14 @@ import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
-from sklearn.datasets import load_digits, make_moons
-from sklearn.model_selection import train_test_split
+from sklearn import config_context
+from sklearn.datasets import load_breast_cancer, load_digits, make_moons
+from sklearn.model_selection import cross_val_score, train_test_split
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
-from spine_nb import Mapper, SpineClassifier, toy
+from spine_nb import Mapper, SpineClassifier, load, toy
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -31,8 +35,33 @@ def test_a_rare_class_is_kept(n_rare, seed):
     fresh = rare_class(1000, seed=99)
     assert recall(model, *fresh, "rare") > 0.9 and recall(model, *fresh, "common") > 0.99
     assert model.prototypes_.max() < 1.5 * X.max()
-    first = model.report_["rare"]["safeguard"][0]
-    assert first == {"phase": "fit", "level": 0, "class": "lost", "action": "repeated"}
+    assert model.report_["rare"]["vertices"] >= 10
+
+
+@pytest.mark.filterwarnings("ignore:values over 20 standard deviations")
+def test_twenty_five_malignant_tumours():
+    X, benign = load_breast_cancer(return_X_y=True)
+    kept = (benign == 1) | (np.cumsum(benign == 0) <= 25)
+    ours, nearest_neighbour = (
+        cross_val_score(model, X[kept], benign[kept], scoring="balanced_accuracy", error_score="raise").mean()
+        for model in (SpineClassifier(random_state=0), make_pipeline(StandardScaler(), KNeighborsClassifier(1)))
+    )
+    assert ours > nearest_neighbour - 0.03
+
+
+def test_only_the_safeguard_reserves_vertices_and_never_against_given_counts():
+    X, y = rare_class(30, seed=0)
+    assert SpineClassifier({"common": 40, "rare": 2}, random_state=0).fit(X, y).report_["rare"]["vertices"] == 2
+    with pytest.warns(UserWarning):
+        assert SpineClassifier(safeguard=False, random_state=0).fit(X, y).report_["rare"]["vertices"] == 3
+
+
+def test_a_class_that_is_mostly_missed_is_named_with_a_remedy(kind):
+    y = np.repeat(["common", "rare"], [1500, 40])
+    X = np.random.default_rng(0).normal(size=(len(y), 4))
+    with pytest.warns(UserWarning, match="most rows of class 'rare'.*class_weight") as caught:
+        kind(random_state=0).fit(X, y)
+    assert [each.filename for each in caught] == [__file__]
 
 
 def test_the_papers_rule_loses_it_and_says_so():
@@ -127,3 +156,31 @@ def test_a_mapper_seeds_the_papers_classifier():
     assert (y[np.concatenate(ring.members)] == 0).all() and model.report_[0]["mapper"]["betti"] == [1, 1]
     with pytest.raises(ValueError, match="mapper must be"):
         SpineClassifier(mapper="auto").fit(X, y)
+
+
+def test_parameters_that_a_mapper_replaces_are_refused_if_bad_and_else_named(kind, ring):
+    with pytest.raises(ValueError, match="lens must be .*nonsense"):
+        kind(20, mapper=Mapper(), lens="nonsense", n_intervals=50).fit(*ring)
+    with pytest.warns(UserWarning, match="ignores its own lens, n_intervals\\."):
+        kind(20, mapper=Mapper(), lens="density", n_intervals=50).fit(*ring)
+
+
+@pytest.mark.parametrize("output", ["pandas", "polars"])
+def test_the_configured_output_of_transformers_does_not_matter(kind, ring, output, tmp_path):
+    X, y = ring
+    table = pd.DataFrame({"x": X[:, 0], "y": X[:, 1], "side": np.where(X[:, 0] > 0, "e", "w")})
+    before = kind(20, prepare=True, random_state=0).fit(table, y)
+    before.save(tmp_path / "model.spine")
+    expected = before.predict_proba(table)
+    with config_context(transform_output=output):
+        during = kind(20, prepare=True, random_state=0).fit(table, y)
+        for model in (before, during, load(tmp_path / "model.spine")):
+            assert (model.predict_proba(table) == expected).all()
+            assert list(model.explain(table).table) == list(table)
+
+
+@pytest.mark.filterwarnings("ignore:The number of unique classes")
+def test_too_many_classes_are_refused(kind):
+    y = np.arange(200_000) // 2
+    with pytest.raises(ValueError, match="100,000 classes, and the limit is 10,000"):
+        kind().fit(y[:, None], y)
