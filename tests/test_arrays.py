@@ -1,14 +1,19 @@
 """Awkward arrays, each with its right result."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import sparse
 from sklearn.cluster import DBSCAN, KMeans
+from sklearn.decomposition import PCA
 
 from spine_nb import AdaptiveSpineClassifier, SpineClassifier, toy
+from spine_nb.phases.lens import LENSES
 
-pytestmark = pytest.mark.filterwarnings("error")
+# Several of these inputs have classes that cannot be told apart, and the warning about them is right.
+pytestmark = pytest.mark.filterwarnings("error", "ignore:The model misclassifies most rows")
 
 
 @pytest.fixture
@@ -72,6 +77,24 @@ def test_ties(kind, rng, case, lens):
         X = (X > 0).astype(int)
     model = fit(kind, X, y, 40, lens=lens)
     assert (model.predict(X) == model.distances(X).argmin(axis=1)).all()
+
+
+@pytest.mark.parametrize("lens", [*LENSES, "b", 0, PCA(1)], ids=str)
+def test_every_lens_of_mapper(kind, ring, lens):
+    X, y = pd.DataFrame(ring[0], columns=["a", "b"]), ring[1]
+    assert fit(kind, X, y, 30, lens=lens).score(X, y) > 0.95
+
+
+def test_memory_is_in_proportion_to_a_very_wide_table(kind, rng):
+    y = np.arange(20) % 2
+    X = rng.normal(size=(20, 99_999)) + y[:, None]
+    tracemalloc.start()
+    try:
+        accuracy = kind(random_state=0).fit(X, y).score(X, y)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert accuracy == 1 and peak < 30 * X.nbytes
 
 
 def test_degenerate_features(kind, rng, ring):
@@ -163,7 +186,7 @@ def test_refusals_name_the_cause(kind, ring):
 
 @pytest.mark.parametrize(
     "name, value",
-    [("gain", 1), ("lens", "pc2"), ("scale", "z"), ("readout", "x"), ("n_jobs", 0), ("batch_size", 0.5)],
+    [("gain", 1), ("lens", "pc3"), ("scale", "z"), ("readout", "x"), ("n_jobs", 0), ("batch_size", 0.5)],
 )
 def test_bad_parameters(kind, ring, name, value):
     with pytest.raises(ValueError, match=f"{name} must be"):

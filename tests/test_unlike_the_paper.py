@@ -44,14 +44,19 @@ def test_twenty_five_malignant_tumours():
     kept = (benign == 1) | (np.cumsum(benign == 0) <= 25)
     ours, nearest_neighbour = (
         cross_val_score(model, X[kept], benign[kept], scoring="balanced_accuracy", error_score="raise").mean()
-        for model in (SpineClassifier(random_state=0), make_pipeline(StandardScaler(), KNeighborsClassifier(1)))
+        for model in (
+            SpineClassifier(random_state=0),
+            make_pipeline(StandardScaler(), KNeighborsClassifier(1)),
+        )
     )
     assert ours > nearest_neighbour - 0.03
 
 
 def test_only_the_safeguard_reserves_vertices_and_never_against_given_counts():
     X, y = rare_class(30, seed=0)
-    assert SpineClassifier({"common": 40, "rare": 2}, random_state=0).fit(X, y).report_["rare"]["vertices"] == 2
+    assert (
+        SpineClassifier({"common": 40, "rare": 2}, random_state=0).fit(X, y).report_["rare"]["vertices"] == 2
+    )
     with pytest.warns(UserWarning):
         assert SpineClassifier(safeguard=False, random_state=0).fit(X, y).report_["rare"]["vertices"] == 3
 

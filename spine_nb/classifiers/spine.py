@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from .base import SkeletonClassifier
 from .history import ClassReport, FitLog
+from .sampling import is_dask_collection
 from ..core import checks
 from ..core.budget import Budget, class_shares
 from ..core.calibration import calibrate
@@ -64,7 +65,7 @@ class SpineClassifier(SkeletonClassifier):
         suits only small data. An `Engine` from `spine_nb.phases.engine` can hold phases of your own.
     safeguard : bool
         Protect rare and closely spaced classes. A rare class gets up to ten vertices, and Phase 2b takes smaller steps
-        if there is a rare class or if its usual steps do harm. False is exactly the paper's method.
+        for it, or wherever the usual steps do harm. False is exactly the paper's method.
     prepare : bool or Preparation
         Accept a raw table: encode categories, impute missing values, and leave out identifiers and free text.
     mapper : Mapper or None
@@ -76,8 +77,9 @@ class SpineClassifier(SkeletonClassifier):
         Whether distances are measured to vertices and segments, or to vertices alone. It may be changed after fitting.
     validation_fraction : float
         The fraction of each class that is held out for screening, growth, pruning and calibration.
-    lens : "pc1", "eccentricity", "fiedler", int or callable
-        Mapper's filter function: a named lens, a column, or a function of one class's rows in the units of X.
+    lens : str, int, callable or transformer
+        Mapper's filter function: "pc1", "pc2", "eccentricity", "density", "path" or "fiedler", the name or number of a
+        column, a function of one class's rows in the units of X, or a transformer. A pair of lenses needs `mapper`.
     n_intervals : int or None
         The number of intervals in each class's cover. None takes ceil((8 n)^(1/5)) for a class of n fitting rows.
     gain : float
@@ -115,6 +117,9 @@ class SpineClassifier(SkeletonClassifier):
         The number of times that growth alternates with Phase 2b.
     min_growth : int
         The fewest vertices that a round adds to a class that still needs as many.
+    max_samples : int or None
+        The most rows that are sampled from a Dask array or DataFrame. None is 250,000, or fewer for more than 40
+        columns. Data in memory is never sampled.
     random_state : int, RandomState, Generator or None
         The seed. The same integer gives the same model.
     n_jobs : int or None
@@ -133,7 +138,8 @@ class SpineClassifier(SkeletonClassifier):
     history_ : dict
         The skeletons after "nerve", "anneal", "screen", "fit", "grow", "prune" and "final".
     report_ : dict
-        For each class label: its size, cover and Betti numbers, and what each phase and the safeguard did.
+        For each class label: its size, cover and Betti numbers, what each phase and the safeguard did and, after a
+        fit on Dask data, how it was sampled.
     rule_ : DecisionRule
         The scaling, the scaled skeletons and the calibration: all that a prediction needs.
     lens_ : ndarray
@@ -186,6 +192,7 @@ class SpineClassifier(SkeletonClassifier):
         overshoot: float = 1.2,
         growth_rounds: int = 3,
         min_growth: int = 3,
+        max_samples: int | None = None,
         random_state: checks.RandomSeed = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -217,6 +224,7 @@ class SpineClassifier(SkeletonClassifier):
         self.overshoot = overshoot
         self.growth_rounds = growth_rounds
         self.min_growth = min_growth
+        self.max_samples = max_samples
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -227,7 +235,8 @@ class SpineClassifier(SkeletonClassifier):
         Parameters
         ----------
         X : array-like of shape (rows, features)
-            Finite numbers; or, with `prepare`, a table.
+            Finite numbers or, with `prepare`, a table. A Dask array or DataFrame is fitted on a stratified sample of
+            at most `max_samples` rows, to which a fractional `budget`, `lens_` and the nerves' members refer.
         y : array-like of shape (rows,)
             The class labels.
 
@@ -235,8 +244,10 @@ class SpineClassifier(SkeletonClassifier):
         -------
         self
         """
-        features, numbers, classes = self._start_fit(X, y)
         checks.check_parameters(self, **_CONSTRAINTS)
+        if is_dask_collection(X):
+            return self._fit_on_sample(X, y)
+        features, numbers, classes = self._start_fit(X, y)
         n_steps = 6 + 2 * self.growth_rounds  # six phases are logged once, and each round of growth twice
         with one_blas_thread(), FitLog(n_steps, self.verbose) as log:
             _run_phases(self, features, numbers, classes, log)

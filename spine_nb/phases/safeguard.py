@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['SCALE_FACTOR', 'STEP_DIVISOR', 'N_LEVELS', 'MONITORED_ROWS', 'MIN_MONITORED_ROWS', 'LOST_RECALL_FRACTION',
            'MAX_RECALL_DROP', 'MAX_ACCURACY_DROP', 'SIGNIFICANT_Z', 'RARE_RATIO', 'RARE_LEVEL', 'RARE_VERTICES',
-           'MarginFit', 'MIN_RECALL', 'MAX_LISTED_CLASSES', 'damped', 'monitored_rows', 'dropped_significantly',
-           'recalls', 'degraded_classes', 'is_rare', 'reserve_vertices', 'Safeguard', 'missed_classes', 'list_classes',
-           'warn_of_missed_classes']
+           'MAX_MOVED_FRACTION', 'MarginFit', 'MIN_RECALL', 'MAX_LISTED_CLASSES', 'damped', 'monitored_rows',
+           'dropped_significantly', 'recalls', 'degraded_classes', 'is_rare', 'reserve_vertices', 'Safeguard',
+           'missed_classes', 'list_classes', 'warn_of_missed_classes']
 
 # %% ../../nbs/phases/10_safeguard.ipynb #8dacfd1f
 import math
@@ -80,8 +80,9 @@ def degraded_classes(before: Array, after: Array, y: Array, class_sizes: Array) 
 
 # %% ../../nbs/phases/10_safeguard.ipynb #de32e5b2
 RARE_RATIO = 3  # a class is rare if another has this many times its rows
-RARE_LEVEL = 2  # the level at which runs start if there is a rare class
+RARE_LEVEL = 2  # the level of damping if there is a rare class
 RARE_VERTICES = 10  # with these, a class of 25 rows is recognized about as well as by 1-NN
+MAX_MOVED_FRACTION = 0.2  # of the budget
 
 
 def is_rare(class_sizes: Array) -> Array:
@@ -94,10 +95,13 @@ def reserve_vertices(shares: Array, class_sizes: Array) -> Array:
     shares = shares.copy()
     equal_share = shares.sum() // len(shares)
     minimum = np.minimum(class_sizes, min(RARE_VERTICES, equal_share))
-    for c in np.flatnonzero(is_rare(class_sizes)):
-        while shares[c] < minimum[c]:
-            shares[shares.argmax()] -= 1
-            shares[c] += 1
+    rare = is_rare(class_sizes)
+    for _ in range(int(MAX_MOVED_FRACTION * shares.sum())):
+        in_need = np.flatnonzero(rare & (shares < minimum))
+        if len(in_need) == 0:
+            break
+        shares[shares.argmax()] -= 1
+        shares[in_need[shares[in_need].argmin()]] += 1
     return shares
 
 # %% ../../nbs/phases/10_safeguard.ipynb #cf9ac5e5
@@ -114,7 +118,8 @@ class Safeguard:
         self.search = search
         self.active = active
         self.class_sizes = np.bincount(rows.y)
-        self.first_level = RARE_LEVEL if active and is_rare(self.class_sizes).any() else 0
+        self.protected = is_rare(self.class_sizes) & active
+        self.first_level = RARE_LEVEL if self.protected.any() else 0
         chosen = monitored_rows(rows.y)
         self.monitored = Rows(rows.X[chosen], rows.y[chosen])
         self.correct = np.zeros(len(chosen), dtype=bool)  # among the monitored rows, after the latest refit
@@ -124,11 +129,20 @@ class Safeguard:
         "A mask of the monitored rows that `skeletons` classify correctly."
         return self.search(skeletons).winners(self.monitored.X) == self.monitored.y
 
+    def attempt(self, skeletons: list[Skeleton], epochs: int, level: int) -> list[Skeleton]:
+        "Run Phase 2b once. With a rare class, the first attempt begins by fitting the common classes undamped."
+        if self.protected.any() and level == self.first_level:
+            undamped = self.run(skeletons, epochs, 0)
+            skeletons = [
+                old if protected else new for old, new, protected in zip(skeletons, undamped, self.protected)
+            ]
+        return self.run(skeletons, epochs, level)
+
     def refit(self, skeletons: list[Skeleton], epochs: int, phase: str) -> list[Skeleton]:
         "Run Phase 2b as a part of `phase`, at the first level of damping that does no harm."
         before = self.evaluate(skeletons)
         for level in range(self.first_level, N_LEVELS):
-            moved = self.run(skeletons, epochs, level)
+            moved = self.attempt(skeletons, epochs, level)
             after = self.evaluate(moved)
             degraded = degraded_classes(before, after, self.monitored.y, self.class_sizes)
             for c, outcome in degraded.items():
