@@ -6,6 +6,7 @@
 __all__ = ['ALIASES', 'PREFIX', 'AliasImporter', 'install_aliases']
 
 # %% ../nbs/package/02_aliases.ipynb #59f14902
+import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -17,11 +18,22 @@ from typing import Any
 # %% ../nbs/package/02_aliases.ipynb #2ddb33a2
 ALIASES = {
     "adaptive": {"AdaptiveSpineClassifier": "classifiers.adaptive.estimator:AdaptiveSpineClassifier"},
-    "adaptive.size": {"SizedSpineClassifier": "classifiers.adaptive.sized:SizedSpineClassifier"},
+    "adaptive.size": {
+        "SizedSpineClassifier": "classifiers.adaptive.sized:SizedSpineClassifier",
+        "Split": "classifiers.adaptive.sized:Split",
+    },
     "classifier": {"SpineClassifier": "classifiers.spine:SpineClassifier"},
     "core.rule": {"Rule": "core.decision_rule:DecisionRule"},
     "core.space": {"LARGEST": "core.scaling:LARGEST", "Space": "core.scaling:Scaler"},
     "explanation": {"Explanation": "classifiers.explanation:Explanation"},
+    "fast.anneal": {"anneal": "fast.phases.anneal:anneal"},
+    "fast.engine": {"compiled_engine": "fast.phases.engine:compiled_engine"},
+    "fast.fit": {"fit_margin": "fast.phases.fit:fit_margin"},
+    "fast.grow": {"grow": "fast.phases.grow:grow"},
+    "fast.nerve": {"build_nerve": "fast.phases.nerve:build_nerve"},
+    "fast.prune": {"prune": "fast.phases.prune:prune"},
+    "fast.screen": {"screen": "fast.phases.screen:screen"},
+    "fast.search": {"CompiledSearch": "fast.search.nearest:CompiledSearch"},
     "loading": {"load": "classifiers.load:load"},
     "plots.explorer": {"Explorer": "explorer.page:Explorer", "explore": "explorer.page:explore"},
     "saving": {"MAX_JSON": "model_file.archive:MAX_JSON", "MAX_UNPACKED": "model_file.archive:MAX_UNPACKED"},
@@ -48,9 +60,12 @@ class AliasImporter(MetaPathFinder, Loader):
     def find_spec(
         self, fullname: str, path: Sequence[str] | None = None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
-        if fullname.startswith(PREFIX) and fullname.removeprefix(PREFIX) in ALIASES:
-            return ModuleSpec(fullname, self, is_package=True)  # a package, so that it can have submodules
-        return None
+        if not fullname.startswith(PREFIX) or fullname.removeprefix(PREFIX) not in ALIASES:
+            return None
+        spec = ModuleSpec(fullname, self, is_package=True)
+        _, _, name = fullname.rpartition(".")
+        spec.submodule_search_locations = [os.path.join(parent, name) for parent in path or ()]
+        return spec
 
     def exec_module(self, module: ModuleType) -> None:
         targets = ALIASES[module.__name__.removeprefix(PREFIX)]

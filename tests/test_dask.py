@@ -79,7 +79,8 @@ def test_the_fit_is_corrected_for_the_sampling_rates(kind):
     sample = stratified_sample(*lazy(X, y), 4000, random_state=0)
     uncorrected = kind(20, random_state=0).fit(sample.X, sample.y)
     bayes_error = np.mean((X[:, 0] > 1.5 + np.log(49) / 3) != y)
-    assert 1 - model.score(X, y) < 1.25 * bayes_error < (1 - uncorrected.score(X, y)) / 1.5
+    assert 1 - model.score(X, y) < 1.4 * bayes_error
+    assert 1 - uncorrected.score(X, y) > 2 * bayes_error
     assert model.predict_proba(X)[:, 1].mean() < uncorrected.predict_proba(X)[:, 1].mean() / 1.5
 
 

@@ -1,4 +1,4 @@
-"""The plain engine, Mapper and the plots work where numba is not installed."""
+"""The plain engine, Mapper and the plots work where numba is not installed, and small jobs never import it."""
 
 import subprocess
 import sys
@@ -32,4 +32,23 @@ mapper.plot()
 
 def test_plain_engine_mapper_and_plots(tmp_path):
     result = subprocess.run([sys.executable, "-c", PROGRAM], cwd=tmp_path, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+SMALL_JOB = """
+import sys
+
+from sklearn.datasets import load_wine
+
+from spine_nb import SpineClassifier, load
+
+X, y = load_wine(return_X_y=True)
+SpineClassifier(random_state=0).fit(X, y).save("model.spine")
+assert (load("model.spine").explain(X).label == y).mean() > 0.9
+assert "numba" not in sys.modules
+"""
+
+
+def test_a_small_fit_and_prediction_do_not_import_numba(tmp_path):
+    result = subprocess.run([sys.executable, "-c", SMALL_JOB], cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stderr

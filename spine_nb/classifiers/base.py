@@ -9,12 +9,12 @@ __all__ = ['NESTED_ESTIMATORS', 'NERVE_PARAMETERS', 'SHARED_CONSTRAINTS', 'MIN_O
 # %% ../../nbs/classifiers/05_base.ipynb #045e8003
 import copy
 import inspect
+import math
 import warnings
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from importlib import import_module
-from importlib.util import find_spec
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self, cast
 
@@ -45,7 +45,9 @@ from ..core.files import PathLike
 from ..core.scaling import Scaler, fit_scaler
 from ..core.skeleton import Array, Skeleton, moved
 from ..fast.jit.threads import thread_count
+from ..fast.phases.engine import choose_search
 from ..model_file.archive import ModelRecord, require, write_record
+from ..phases.engine import Engine
 from ..phases.lens import check_lens, class_lens, is_lens
 from ..phases.nerve import Nerve, NerveSettings
 from ..phases.safeguard import missed_classes, monitored_rows, warn_of_missed_classes
@@ -147,6 +149,8 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
     "Base class of the classifiers that predict the class of the nearest skeleton."
 
     _saved_as: str  # the name in a model file
+    _lazy_rows: float = 0  # the rows of the whole Dask collection, when this copy predicts a part of one
+    engine: str | Engine = "auto"
     scale: str | None
     readout: str
     lens: Any
@@ -356,17 +360,21 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
             return list(self.feature_names_in_)
         return [f"feature {f}" for f in range(self.n_features_in_)]
 
-    def searcher(self) -> PlainSearch:
-        "The nearest-segment search that `predict` uses. It takes rows that `rule_.scaler` has scaled and projected."
-        return self.rule_.searcher(self.readout, self._search_class())
+    def searcher(self, n_rows: float = 10_000) -> PlainSearch:
+        """The nearest-segment search that `predict` uses.
 
-    def _search_class(self) -> type[PlainSearch]:
-        if find_spec("numba") is None or import_module("numba").config.DISABLE_JIT:
-            return PlainSearch
+        Parameters
+        ----------
+        n_rows : float
+            Roughly how many rows will be searched. With `engine="auto"`, a small job is not worth compiling for.
 
-        from spine_nb.fast.search.nearest import CompiledSearch
-
-        return CompiledSearch
+        Returns
+        -------
+        PlainSearch
+            It takes rows that `rule_.scaler` has scaled and projected.
+        """
+        check_is_fitted(self)
+        return self.rule_.searcher(self.readout, choose_search(self.engine, n_rows, self.rule_.skeletons))
 
     def _is_valid_array(self, X: object) -> bool:
         "Whether `X` can skip scikit-learn's validation, which takes longer than predicting a few rows."
@@ -377,31 +385,37 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
     def _apply(self, X: Any, method: str, function: Callable[[PlainSearch, Array], Array]) -> Any:
         "Validate `X` and apply `function` to its rows in batches, on behalf of the public `method`."
         check_is_fitted(self)
-        scaler = self.rule_.scaler
-        search = self.searcher()
-
-        def from_scaled(Z: Array) -> Array:
-            return function(search, scaler.project(Z))
-
-        if is_dask_array(X):
-            if X.ndim != 2 or X.shape[1] != self.n_features_in_:
-                raise ValueError(
-                    f"X has shape {X.shape}, but the model is expecting {self.n_features_in_} features"
-                )
-            snapshot = copy.copy(self)  # a later fit replaces this model's attributes, but not the copy's
-            return apply_lazily(X, getattr(snapshot, method), from_scaled(np.zeros((1, len(scaler.centre)))))
         if is_dask_collection(X):
-            return apply_to_partitions(X, getattr(self, method))
+            return self._apply_to_dask(X, method, function)
         if self.preparation_ is not None:
             X = self.prepared(X)
         elif not self._is_valid_array(X):
             X = validate_data(self, X, reset=False, dtype="numeric", ensure_all_finite=False)
-        result, n_outliers = apply_in_batches(
-            X, scaler, from_scaled, thread_count(self.n_jobs), type(self).__name__
-        )
+        scaler = self.rule_.scaler
+        search = self.searcher(max(len(X), self._lazy_rows))
+
+        def from_scaled(Z: Array) -> Array:
+            return function(search, scaler.project(Z))
+
+        threads = thread_count(self.n_jobs)
+        result, n_outliers = apply_in_batches(X, scaler, from_scaled, threads, type(self).__name__)
         if self.scale is not None and n_outliers.any():
             warn_of_outliers(n_outliers, len(X), self.feature_names_)
         return result
+
+    def _apply_to_dask(self, X: Any, method: str, function: Callable[[PlainSearch, Array], Array]) -> Any:
+        "Apply `method` to each partition of `X`: lazily for an array, and at once for a DataFrame."
+        snapshot = copy.copy(self)  # a later fit replaces this model's attributes, but not the copy's
+        snapshot._lazy_rows = X.shape[0] if isinstance(X.shape[0], int) else math.inf
+        if not is_dask_array(X):
+            return apply_to_partitions(X, getattr(snapshot, method))
+        if X.ndim != 2 or X.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"X has shape {X.shape}, but the model is expecting {self.n_features_in_} features"
+            )
+        scaler = self.rule_.scaler
+        example = function(self.searcher(1), scaler.project(np.zeros((1, len(scaler.centre)))))
+        return apply_lazily(X, getattr(snapshot, method), example)
 
     # The start and the end of a fit
 
@@ -430,9 +444,10 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
             preparation = clone(self.prepare)
         else:
             preparation = nested_estimator_class("Preparation")()
-        self.preparation_ = preparation.fit(X, y)
-        with config_context(transform_output="default"):
-            checked = checks.check_training_data(self, preparation.transform(X), y)
+        with config_context(transform_output="default"):  # arrays, whatever the user has configured
+            self.preparation_ = preparation.fit(X, y)
+            points = preparation.encode(X).points
+        checked = checks.check_training_data(self, points, y)
         self.n_features_in_ = preparation.n_features_in_
         if hasattr(preparation, "feature_names_in_"):
             self.feature_names_in_ = preparation.feature_names_in_
@@ -512,7 +527,7 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
         "Warn about the classes whose training rows are mostly misclassified. `y` holds indices into `classes_`."
         rows = monitored_rows(y)
         Z = self.rule_.scaler.scale(X[rows])
-        correct = self.searcher().winners(self.rule_.scaler.project(Z)) == y[rows]
+        correct = self.searcher(len(rows)).winners(self.rule_.scaler.project(Z)) == y[rows]
         missed = missed_classes(correct, y[rows], np.bincount(y, minlength=len(self.classes_)))
         warn_of_missed_classes(self.classes_[missed], remedy, stacklevel=3)  # the line that called fit
 
@@ -571,7 +586,7 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
         weights = weights[in_model] / rates[y]
         scaler = self.rule_.scaler
         points = scaler.project(scaler.scale(self.prepared(sample.X)[in_model]))
-        search = self.searcher()
+        search = self.searcher(len(points))
         winners = search.winners(points)
         for c in oversampled[np.argsort(rates[oversampled], kind="stable")]:
             won = np.flatnonzero(winners == c)

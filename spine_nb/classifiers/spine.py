@@ -26,7 +26,8 @@ from ..core.distance import PlainSearch
 from ..core.risk import Rows, hold_out
 from ..core.skeleton import Array, Skeleton
 from ..fast.jit.threads import one_blas_thread, row_blocks, thread_count
-from ..phases.engine import PLAIN, Engine
+from ..fast.phases.engine import ENGINES, choose_engine
+from ..phases.engine import Engine
 from ..phases.fit import MIN_DISTANCE
 from ..phases.grow import growth_target, round_size
 from ..phases.lens import MAX_ROWS, Lens
@@ -60,9 +61,10 @@ class SpineClassifier(SkeletonClassifier):
     ----------
     budget : int, float or dict
         The number of vertices, a fraction in (0, 1] of the training rows, or a count for each class label.
-    engine : "compiled", "plain" or Engine
-        The implementation of the phases. "plain" is the NumPy code of the phase notebooks, which needs no compiler but
-        suits only small data. An `Engine` from `spine_nb.phases.engine` can hold phases of your own.
+    engine : "auto", "compiled", "plain" or Engine
+        The implementation of the phases. "auto" uses vectorized NumPy for a small job and numba for a large one, with
+        the same result as "compiled". "plain" is the code of the phase notebooks, which suits only small data. An
+        `Engine` from `spine_nb.phases.engine` can hold phases of your own.
     safeguard : bool
         Protect rare and closely spaced classes. A rare class gets up to ten vertices, and Phase 2b takes smaller steps
         for it, or wherever the usual steps do harm. False is exactly the paper's method.
@@ -166,7 +168,7 @@ class SpineClassifier(SkeletonClassifier):
         self,
         budget: Budget = 0.1,
         *,
-        engine: str | Engine = "compiled",
+        engine: str | Engine = "auto",
         safeguard: bool = True,
         prepare: "bool | Preparation" = False,
         mapper: "Mapper | None" = None,
@@ -253,25 +255,6 @@ class SpineClassifier(SkeletonClassifier):
             _run_phases(self, features, numbers, classes, log)
         return self
 
-    def _engine(self) -> Engine:
-        if isinstance(self.engine, Engine):
-            return self.engine
-        if self.engine == "plain":
-            return PLAIN
-
-        import numba
-
-        from spine_nb.fast.phases.engine import compiled_engine
-
-        if numba.config.DISABLE_JIT:
-            raise ValueError('NUMBA_DISABLE_JIT is set, so nothing can be compiled; use engine="plain"')
-        return compiled_engine(thread_count(self.n_jobs))
-
-    def _search_class(self) -> type[PlainSearch]:
-        if isinstance(self.engine, Engine):
-            return self.engine.search
-        return PlainSearch if self.engine == "plain" else super()._search_class()
-
     def _check_guarantees(self, report: ClassReport) -> None:
         if not isinstance(self.engine, Engine):  # the guarantees do not cover custom phases
             super()._check_guarantees(report)
@@ -279,8 +262,8 @@ class SpineClassifier(SkeletonClassifier):
 # %% ../../nbs/classifiers/06_spine.ipynb #2106d841
 _CONSTRAINTS = {
     "engine": checks.Constraint(
-        lambda value: isinstance(value, Engine) or checks.one_of("compiled", "plain").test(value),
-        "'compiled', 'plain' or an Engine",
+        lambda value: isinstance(value, Engine) or checks.one_of(*ENGINES).test(value),
+        "'auto', 'compiled', 'plain' or an Engine",
     ),
     "safeguard": checks.FLAG,
     "anneal_epochs": checks.count(0),
@@ -297,7 +280,6 @@ _CONSTRAINTS = {
 
 # %% ../../nbs/classifiers/06_spine.ipynb #ea446f5e
 def _run_phases(model: SpineClassifier, X: Array, y: Array, classes: Array, log: FitLog) -> None:
-    engine = model._engine()
     rng = checks.make_rng(model.random_state)
     scaler = model._fit_scaler(X)
     Z = scaler.scale(X)
@@ -308,6 +290,7 @@ def _run_phases(model: SpineClassifier, X: Array, y: Array, classes: Array, log:
     shares = class_shares(model.budget, classes, np.bincount(y), caps=np.bincount(fitting.y))
     if model.safeguard and not isinstance(model.budget, Mapping):
         shares = reserve_vertices(shares, np.bincount(fitting.y))
+    engine = choose_engine(model.engine, *X.shape, int(shares.sum()), thread_count(model.n_jobs))
     first_epochs, round_epochs, last_epochs = model.epochs
 
     def run(skeletons: list[Skeleton], epochs: int, level: int) -> list[Skeleton]:
