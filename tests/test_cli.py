@@ -3,6 +3,7 @@
 import gzip
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,7 @@ from matplotlib.image import imread
 
 from spine_nb import AdaptiveSpineClassifier, SpineClassifier, load, read_table
 from spine_nb.cli import fitting
+from spine_nb.cli.arguments import make_parser
 
 
 @pytest.fixture
@@ -140,9 +142,49 @@ def test_a_model_of_a_clean_table_takes_arrays_and_frames(table):
 def test_methods_and_their_budgets(cli, table):
     assert "chosen by cross-validation" in cli("fit", "data.csv")[1]
     assert load("model.spine").budget == "auto"
-    assert cli("fit", "data.csv", "--method", "faithful")[0] == 0
-    faithful = load("model.spine")
-    assert (faithful.budget, faithful.fidelity) == (0.05, 1.0) and faithful.mapper is not None
+    assert cli("fit", "data.csv", "--preserve-shape")[0] == 0
+    model = load("model.spine")
+    assert (model.budget, model.fidelity) == (0.05, 1.0) and model.mapper is not None
+
+
+def test_preserve_shape_has_an_older_name_and_excludes_the_paper():
+    def method(words):
+        return make_parser().parse_args(["reduce", "data.csv", *words.split()]).method
+
+    assert (
+        method("--preserve-shape")
+        == method("--preserve-shape --method adaptive")
+        == method("--method faithful")
+    )
+    for words in ("--preserve-shape --method paper", "--method paper --preserve-shape"):
+        with pytest.raises(SystemExit):
+            method(words)
+
+
+@pytest.fixture
+def subjects(cli):
+    """Near-copies of 24 subjects whose labels are noise, so that only a leak can predict them."""
+    rng = np.random.default_rng(0)
+    subject = np.repeat(np.arange(24), 5)
+    X = rng.normal(size=(24, 3))[subject] + rng.normal(scale=0.01, size=(120, 3))
+    table = pd.DataFrame(X, columns=list("abc")).assign(kind=subject % 2, subject=subject)
+    table.to_csv("data.csv", index=False)
+    return table
+
+
+def test_groups_are_no_feature_and_are_kept_together_by_cv(cli, subjects):
+    def one_nn(*flags):
+        out = cli("fit", "data.csv", "--method", "paper", "--budget", 6, "--cv", 3, *flags)[1]
+        return float(re.search(r"1-NN on all rows: (\S+)", out)[1])
+
+    assert one_nn("--ignore", "subject") > 0.95
+    assert one_nn("--groups", "subject") < 0.75
+    assert load("model.spine").feature_names_ == list("abc")
+
+
+def test_a_row_without_a_group_is_refused(cli, subjects):
+    subjects.assign(subject=subjects.subject.mask(subjects.index == 3)).to_csv("data.csv", index=False)
+    assert "row 5, column 'subject': the row has no group" in cli("fit", "data.csv", "--groups", "subject")[2]
 
 
 def test_a_compact_model_is_smaller_and_predicts_the_same(cli, table):
@@ -189,7 +231,7 @@ def test_an_unwritable_output_is_found_before_the_fit(cli, table, monkeypatch, o
 
 def test_predict_goes_block_by_block_and_leaves_no_partial_output(cli, table, monkeypatch):
     expected = cli("predict", "model.spine", "data.csv")
-    monkeypatch.setattr("spine_nb.tables.read.table.PIECE", 128)
+    monkeypatch.setattr("spine_nb.tables.read.table.READ_SIZE", 128)
     sizes = []
     predict = AdaptiveSpineClassifier.predict
     monkeypatch.setattr(

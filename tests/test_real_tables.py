@@ -1,4 +1,4 @@
-"""Categories, gaps and ids: on the command line, in Python, and the same in both."""
+"""Categories, missing values and identifiers: on the command line, in Python, and the same in both."""
 
 import io
 import re
@@ -179,7 +179,7 @@ def test_predict_remembers_the_dialect(cli):
     flags = ("--encoding", "cp1250", "--separator", ":", "--decimal", ",")
     assert cli("fit", "pl.txt", "--budget", 2, *flags)[0] == 0
     out = predictions(cli, "pl.txt")
-    assert (out.prediction == out.klasa).all() and out.masa.max() < 3 and out.kolor[0] == "żółty"
+    assert (out.prediction == out.klasa).all() and out.masa[0] == "1,000" and out.kolor[0] == "żółty"
 
     Path("plain.csv").write_text("kolor,masa\nżółty,1.004\nśliwa,2.003\n", encoding="utf-8")
     assert predictions(cli, "plain.csv").prediction.tolist() == ["a", "b"]

@@ -257,7 +257,7 @@ def test_a_table_of_words_loses_no_row(head, separator, tmp_path):
 
 @pytest.fixture
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(table, "PIECE", 16)  # a chunk is at most 16 of these
+    monkeypatch.setattr(table, "READ_SIZE", 16)  # a chunk is at most 16 of these
 
 
 @pytest.mark.parametrize("name", [name for name in SAME if isinstance(SAME[name], str)])
@@ -283,7 +283,7 @@ def test_arrow_and_the_csv_module_agree():
     for separator in rng.choice(list(",; \t"), 1500).tolist():
         rows = rng.choice(pieces, (2, 2))
         chunk = delimited.Chunk(1, "".join(separator.join(row) + "\n" for row in rows).encode())
-        if block := delimited.parse_at_once(chunk, separator, 2):
+        if block := delimited.parse_with_arrow(chunk, separator, 2):
             cells_found = map(list, zip(*(column.to_pylist() for column in block.columns)))
             assert list(zip(block.rows, cells_found)) == list(delimited.split_rows(chunk, separator)), chunk
             n_compared += 1
