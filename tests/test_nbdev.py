@@ -104,7 +104,7 @@ def test_a_build_that_finds_no_page_fails(project, tmp_path):
     assert not (hidden / "_docs").exists()
 
 
-def test_a_page_that_runs_code_is_renewed_although_its_notebook_is_unchanged(project):
+def test_a_page_is_renewed_although_its_notebook_is_unchanged(project):
     require_quarto()
     write_front_page(project, new_code_cell(SLIDERS))
     for height in (2, 3):

@@ -37,6 +37,7 @@ class Page(Processor):
             error.add_note(f"while making a page of {source}")
             raise
         complete_project(project, config.nbs_path)
+        atexit.register(expire, project / assets.page, source)
 
 
 def page_cells(cells: list[NotebookNode], source: Path, assets: Assets) -> list[NotebookNode]:
@@ -46,7 +47,6 @@ def page_cells(cells: list[NotebookNode], source: Path, assets: Assets) -> list[
         raise ValueError("a notebook must begin with a Markdown cell that holds its `# Title`")
     if any(map(is_live, body)):
         run_live_cells(body, source.parent, assets)
-        atexit.register(expire, assets.project / assets.page, source)
 
     notebook = nbformat.read(source, 4)
     page = [front_matter, html_cell(downloads(notebook, source, assets))]
@@ -58,7 +58,10 @@ def page_cells(cells: list[NotebookNode], source: Path, assets: Assets) -> list[
 
 
 def expire(processed: Path, source: Path) -> None:
-    """Makes nbdev process a notebook again in the next build, since its page depends on the package too."""
+    """Makes nbdev process a notebook again in the next build.
+
+    nbdev would wait for the notebook to change, but a page also depends on the package and on this code.
+    """
     with contextlib.suppress(FileNotFoundError):
         earlier = source.stat().st_mtime - 1
         os.utime(processed, (earlier, earlier))
