@@ -19,9 +19,7 @@ format:
       light: [cosmo, assets/site.scss, assets/light.scss]
       dark: [cosmo, assets/site.scss, assets/dark.scss]
     respect-user-color-scheme: true
-    highlight-style:
-      light: github
-      dark: a11y-dark
+    highlight-style: github
     html-table-processing: none
     toc: true
     grid:

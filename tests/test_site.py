@@ -42,6 +42,7 @@ def sample_notebook(animation):
         new_code_cell("#| exporti\nmarked_exporti = 1"),
         new_code_cell("#| exports\nmarked_exports = 1"),
         new_code_cell("#| hide\nhidden = 1", outputs=[new_output("stream", text="hidden output")]),
+        new_code_cell("print('shown')  # a comment", outputs=[new_output("stream", text="shown")]),
         new_code_cell("listing", outputs=[listing]),
         new_code_cell("#| echo: false\nunechoed", outputs=[table]),
         new_markdown_cell("<details><summary>Solution</summary>\n\nIt is $x^2$.\n\n</details>"),
@@ -57,7 +58,7 @@ def faulty_notebook():
         r"$\nonesuch$ and $\left( x$ and a bare \\alpha",
         "[A page](missing.html) and [an anchor](../phases/fit.html#missing) and ![](missing.png)",
         '<div style="width: 500px; position: absolute">Wide.</div>',
-        '<script>throw new Error("broken")</script><script src="http://127.0.0.1/outside.js"></script>',
+        '<script>new Image().src = `${location.origin}/outside.png`; throw new Error("broken")</script>',
     ]
     return new_notebook(cells=[new_markdown_cell(text) for text in texts])
 
@@ -206,6 +207,21 @@ def test_the_colours_follow_the_readers_preference(page):
         return int(re.search(r"\d+", colour).group())
 
     assert brightness("dark") < 50 < 200 < brightness("light")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_code_and_its_output_stand_out_from_the_background(page, scheme):
+    def luminance(colour):
+        red, green, blue = (int(part) / 255 for part in re.findall(r"\d+", colour)[:3])
+        return 0.2126 * red**2.2 + 0.7152 * green**2.2 + 0.0722 * blue**2.2
+
+    page.emulate_media(color_scheme=scheme)
+    page.goto("fast/jit/sample.html")
+    background = luminance(page.evaluate("getComputedStyle(document.body).backgroundColor"))
+    texts = page.locator("main :is(p, td, summary, code, code span[class])")
+    for colour in set(texts.evaluate_all("texts => texts.map(text => getComputedStyle(text).color)")):
+        darker, lighter = sorted([background, luminance(colour)])
+        assert (lighter + 0.05) / (darker + 0.05) > 3, colour  # WCAG's contrast ratio
 
 
 def test_formulas_are_typeset_in_the_renderers_own_font(page):
