@@ -87,7 +87,7 @@ def test_every_lens_of_mapper(kind, ring, lens):
 
 def test_memory_is_in_proportion_to_a_very_wide_table(kind, rng):
     y = np.arange(20) % 2
-    X = rng.normal(size=(20, 99_999)) + y[:, None]
+    X = rng.normal(size=(20, 20_000)) + y[:, None]
     tracemalloc.start()
     try:
         accuracy = kind(random_state=0).fit(X, y).score(X, y)

@@ -9,6 +9,7 @@ import pytest
 
 from spine_nb import AdaptiveSpineClassifier, SpineClassifier, load
 from spine_nb.classifiers.sampling import stratified_sample
+from spine_nb.study import bench_dask
 
 pytestmark = pytest.mark.filterwarnings("ignore:The model misclassifies most rows")
 
@@ -114,3 +115,11 @@ def test_refusals_name_the_cause():
     ]:
         with pytest.raises(ValueError, match=cause):
             SpineClassifier(**options).fit(rows, labels)
+
+
+def test_on_a_cluster_that_loses_a_worker():
+    ratio = {what: ours / theirs for what, _, ours, theirs in bench_dask.measure(400_000)}
+    assert ratio["Dask fit, worker killed, identical distances (rows)"] == 1
+    assert ratio["Dask fit, rare class sampled (rows)"] == 1
+    for name in ("SpineClassifier", "AdaptiveSpineClassifier"):
+        assert ratio[f"Dask fit, {name}, rare class found (rows)"] > 0.8
