@@ -105,6 +105,14 @@ def test_files_of_every_version_still_open(version, name):
     assert model.report_["ring"]["betti_final"] == (1, 1) and len(model.history_) == 7
 
 
+def test_a_stored_sized_classifier_still_opens():
+    model, expected = load(SAVED / "v3-sized.spine"), pd.read_csv(SAVED / "v3-sized.csv")
+    assert model.predict(expected[["x", "y"]]).tolist() == expected.prediction.tolist()
+    assert np.allclose(
+        model.predict_proba(expected[["x", "y"]]), expected.filter(like="probability_"), rtol=1e-9
+    )
+
+
 def rewrite(path, name, change):
     with zipfile.ZipFile(path) as archive:
         members = {each: archive.read(each) for each in archive.namelist()}
@@ -129,6 +137,8 @@ def rewrite(path, name, change):
         ("model.json", {"parameters": {"mapper": {"estimator": "Popen", "parameters": {}}}}, "unknown kind"),
         ("model.json", {"preparation": {"settings": {}}}, "preparation"),
         ("model.json", {"table_options": [1]}, "table options"),
+        ("model.json", {"optional_arrays": ["metric"]}, "metric"),
+        ("model.json", {"classifier": "AdaptiveSpineClassifier", "parameters": {}}, "no metric"),
         ("rule/edges.npy", lambda edges: edges + 5, "points outside"),
         ("rule/edges.npy", lambda edges: -edges, "points outside"),
         ("history/fit/edges.npy", lambda edges: edges + 99, "points outside"),

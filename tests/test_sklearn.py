@@ -12,11 +12,11 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.estimator_checks import check_dataframe_column_names_consistency, parametrize_with_checks
 
-from spine_nb import AdaptiveSpineClassifier, SpineClassifier, baselines
+from spine_nb import AdaptiveSpineClassifier, SizedSpineClassifier, SpineClassifier, baselines
 from spine_nb.study.ablations import AdaptivePoints
 
 COMPETITORS = [getattr(baselines, name) for name in baselines.__all__]
-EVERY = [SpineClassifier, AdaptiveSpineClassifier, AdaptivePoints, *COMPETITORS]
+EVERY = [SpineClassifier, AdaptiveSpineClassifier, SizedSpineClassifier, AdaptivePoints, *COMPETITORS]
 
 
 @parametrize_with_checks([each() for each in EVERY])

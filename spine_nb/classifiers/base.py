@@ -534,9 +534,6 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "rule_")
 
-    _begin = _start_fit
-    _finish = _finish_fit
-
     # Fitting on a sample of Dask data
 
     def _fit_on_sample(self, X: Any, y: Any, **row_params: Any) -> Self:

@@ -44,10 +44,12 @@ def rare_class_split(rare: Array, seed: int) -> tuple[Array, Array]:
 # %% ../../nbs/study/16_rare_classes.ipynb #5ba49753
 METHODS: dict[str, Callable[[int], BaseEstimator]] = {
     "1-NN": lambda seed: make_pipeline(StandardScaler(), KNeighborsClassifier(1)),
-    "SPINE": lambda seed: SpineClassifier(safeguard=False, random_state=seed),
-    "Safeguarded": lambda seed: SpineClassifier(random_state=seed),
-    "Adaptive": lambda seed: AdaptiveSpineClassifier(random_state=seed),
-    "Balanced": lambda seed: AdaptiveSpineClassifier(class_weight="balanced", random_state=seed),
+    "SPINE": lambda seed: SpineClassifier(safeguard=False, engine="compiled", random_state=seed),
+    "Safeguarded": lambda seed: SpineClassifier(engine="compiled", random_state=seed),
+    "Adaptive": lambda seed: AdaptiveSpineClassifier(engine="compiled", random_state=seed),
+    "Balanced": lambda seed: AdaptiveSpineClassifier(
+        class_weight="balanced", engine="compiled", random_state=seed
+    ),
 }
 N_SEEDS = 10
 
