@@ -90,9 +90,7 @@ def with_inferred_type(column: pd.Series) -> pd.Series:
     return column.astype(NULLABLE_TYPES.get(kind, object))
 
 
-def as_column(
-    values: ArrayLike, n_rows: int, index: pd.Index | None = None, what: str = "color"
-) -> pd.Series:
+def as_column(values: Any, n_rows: int, index: pd.Index | None = None, what: str = "color") -> pd.Series:
     "One value for each row, as a Series that is aligned with `index` and keeps its name."
     given = align(values, index, what)
     name = getattr(given, "name", None)

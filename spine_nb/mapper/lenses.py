@@ -119,7 +119,7 @@ def as_numbers(values: Any) -> Array:
     if issparse(values):
         values = values.toarray()
     if np.ma.isMaskedArray(values):
-        return values.astype(np.float64).filled(np.nan)
+        return np.ma.filled(values.astype(np.float64), np.nan)
     array = np.asarray(values)
     missing = np.asarray(pd.isna(array))
     if array.dtype == object and pd.api.types.infer_dtype(array[~missing]) in ("date", "datetime"):
