@@ -1583,6 +1583,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                         'spine_nb.mapper.lenses.spanning_tree': ( 'mapper/lenses.html#spanning_tree',
                                                                                   'spine_nb/mapper/lenses.py')},
             'spine_nb.mapper.locate': { 'spine_nb.mapper.locate.Locator': ('mapper/locate.html#locator', 'spine_nb/mapper/locate.py'),
+                                        'spine_nb.mapper.locate.best_node': ('mapper/locate.html#best_node', 'spine_nb/mapper/locate.py'),
                                         'spine_nb.mapper.locate.branch_edges': ( 'mapper/locate.html#branch_edges',
                                                                                  'spine_nb/mapper/locate.py'),
                                         'spine_nb.mapper.locate.choose_rows': ( 'mapper/locate.html#choose_rows',

@@ -51,7 +51,7 @@ class Mapper(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     lens : str, int, array-like, callable, transformer, a pair of these, or None
         The filter function: "pc1", "pc2", "eccentricity", "density", "path" or "fiedler"; a column's name or
         number; one or two values for each row; a function of X; or a transformer such as `PCA(2)`. None uses
-        geodesic distance. A pandas Series is aligned with the index of X. Unlike the classifiers' lenses of the
+        distance along the data. A pandas Series is aligned with the index of X. Unlike the classifiers' lenses of the
         same names, the named lenses do not standardize the features; use `scale` for that.
     n_intervals : int, (int, int) or None
         The number of intervals for each column of the lens.
@@ -485,9 +485,9 @@ def _lens_for_table(mapper: Mapper, X: ArrayLike) -> Lens:
 
 
 def lens_name(mapper: Mapper) -> str:
-    "A short description of the lens, for the report."
+    "A short description of the lens, for the report. `build_graph` names the automatic lens itself."
     if mapper.lens is None:
-        return "hops" if _is_automatic(mapper) else "path"
+        return "path"
     names = []
     for part in lens_parts(mapper.lens):
         if isinstance(part, int | np.integer):

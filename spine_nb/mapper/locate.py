@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['MAX_REFERENCE_ROWS', 'MIN_ROWS_PER_NODE', 'MEDOID_CANDIDATES', 'TRIANGLE_TEST_ROWS', 'KERNEL_NEIGHBOURS', 'WIDENING',
-           'Locator', 'choose_rows', 'reference_rows', 'medoid', 'fit_locator', 'squared_distances',
-           'kernel_memberships', 'soft_memberships', 'project_on_edges', 'branch_edges', 'locate_rows']
+           'TIE', 'Locator', 'choose_rows', 'reference_rows', 'medoid', 'fit_locator', 'squared_distances',
+           'kernel_memberships', 'soft_memberships', 'best_node', 'project_on_edges', 'branch_edges', 'locate_rows']
 
 # %% ../../nbs/mapper/09_locate.ipynb #894e0406
 from collections.abc import Iterator, Mapping, Sequence
@@ -130,6 +130,15 @@ def soft_memberships(locator: Locator, X: Array) -> Array:
     return np.vstack([kernel_memberships(to_rows, locator.memberships) for to_rows, _ in blocks])
 
 # %% ../../nbs/mapper/09_locate.ipynb #6552efba
+TIE = 1e-4  # memberships this close are equal, apart from the widening of the kernel
+
+
+def best_node(memberships: Array, to_centres: Array) -> Array:
+    "Each row's node of greatest membership, or of these the one with the nearest centre."
+    is_greatest = memberships >= memberships.max(axis=1, keepdims=True) - TIE
+    return np.where(is_greatest, to_centres, np.inf).argmin(axis=1)
+
+
 def project_on_edges(to_start: Array, to_end: Array, length: Array) -> tuple[Array, Array]:
     "The place tau of each projection and its squared distance, from the squared distances to the edges' ends."
     squared_length = length**2
@@ -168,7 +177,7 @@ def locate_rows(locator: Locator, branches: Sequence[Mapping[str, Any]], X: Arra
 
     blocks = []
     for to_rows, to_centres in squared_distances(locator, X):
-        node = kernel_memberships(to_rows, locator.memberships).argmax(axis=1)
+        node = best_node(kernel_memberships(to_rows, locator.memberships), to_centres)
         tau, squares = project_on_edges(to_centres[:, start], to_centres[:, end], length)
         at_node = (start == node[:, None]) | (end == node[:, None])
         edge = np.where(at_node, squares, np.inf).argmin(axis=1)
