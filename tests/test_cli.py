@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from matplotlib.image import imread
 
-from spine_nb import AdaptiveSpineClassifier, SpineClassifier, load, read_table
+from spine_nb import AdaptiveSpineClassifier, SizedSpineClassifier, SpineClassifier, load, read_table
 from spine_nb.cli import fitting
 from spine_nb.cli.arguments import make_parser
 
@@ -182,6 +182,29 @@ def test_groups_are_no_feature_and_are_kept_together_by_cv(cli, subjects):
     assert load("model.spine").feature_names_ == list("abc")
 
 
+def test_groups_and_jobs_reach_the_adaptive_classifier(cli, subjects, monkeypatch):
+    seen = {}
+
+    def spy(self, X, y, sample_weight=None, groups=None):
+        seen.update(groups=groups.tolist(), columns=list(X), budget=self.budget, n_jobs=self.n_jobs)
+        raise ValueError("seen")
+
+    monkeypatch.setattr(AdaptiveSpineClassifier, "fit", spy)
+    cli("fit", "data.csv", "--groups", "subject", "--jobs", 2)
+    groups = subjects.subject.astype(str).tolist()
+    assert seen == {"groups": groups, "columns": list("abc"), "budget": "auto", "n_jobs": 2}
+
+
+def test_a_small_prediction_imports_only_what_it_needs(table):
+    program = (
+        "import sys; from spine_nb.cli import main; "
+        "main('predict model.spine data.csv --output out.csv'.split()); print(*sys.modules)"
+    )
+    loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout.split()
+    assert Path("out.csv").exists()
+    assert not {"numba", "matplotlib", "dask", "openpyxl", "pyarrow.parquet"} & set(loaded)
+
+
 def test_a_row_without_a_group_is_refused(cli, subjects):
     subjects.assign(subject=subjects.subject.mask(subjects.index == 3)).to_csv("data.csv", index=False)
     assert "row 5, column 'subject': the row has no group" in cli("fit", "data.csv", "--groups", "subject")[2]
@@ -271,6 +294,20 @@ def test_unsound_table_options_are_refused(cli, table, options):
     model.save("model.spine")
     status, _, err = cli("predict", "model.spine", "data.csv")
     assert status == 1 and err.startswith("spine-nb: model.spine: ") and "not sound" in err
+
+
+def test_a_sized_model_predicts_too(cli, table):
+    X = table[["x", "$y^$"]]
+    model = SizedSpineClassifier(40, random_state=0).fit(X, table.kind)
+    model.save("model.spine")
+    assert cli("predict", "model.spine", "data.csv", "--output", "out.csv")[0] == 0
+    assert read("out.csv").prediction.tolist() == model.predict(X).tolist()
+
+
+def test_a_target_of_very_many_classes_is_refused(cli):
+    Path("data.csv").write_text("x,kind\n" + "".join(f"{k % 7}.5,c{k // 3}\n" for k in range(33_000)))
+    status, _, err = cli("fit", "data.csv")
+    assert status == 1 and "data.csv" in err and "11,000 classes, and the limit" in err
 
 
 def test_a_model_fitted_on_an_array_goes_by_position(cli, ring):

@@ -4,8 +4,9 @@
 
 # %% auto #0
 __all__ = ['FEW_VALUES', 'NEARLY_ALL', 'MAX_CATEGORIES', 'FEW_WORDS', 'OFTEN', 'ZERO_PADDED', 'ID_SUFFIXES', 'ID_WORDS',
-           'SHORTEST_RUN', 'MIN_ROWS', 'LONG_NUMBER', 'DATE_NAME', 'DATE_SERIALS', 'ColumnType', 'find_numeric',
-           'is_unnamed', 'is_long', 'numeric_column_type', 'text_column_type']
+           'SHORTEST_RUN', 'MIN_ROWS', 'LONG_NUMBER', 'DATE_NAME', 'DATE_SERIALS', 'MIN_EXPECTED_PAIRS', 'ColumnType',
+           'find_numeric', 'is_unnamed', 'is_long', 'numeric_column_type', 'is_sampled_running_number',
+           'text_column_type']
 
 # %% ../../nbs/tables/03_column_types.ipynb #02d2c0f2
 import re
@@ -187,6 +188,19 @@ def numeric_column_type(name: str, values: Array, leads_the_table: bool = False)
     if enough and (leads_the_table or words[-1] in ID_WORDS or (steps > 0).all() or (steps < 0).all()):
         return ColumnType("number", "could be an id, as its whole numbers hardly repeat")
     return ColumnType("number")
+
+# %% ../../nbs/tables/03_column_types.ipynb #253b8b88
+MIN_EXPECTED_PAIRS = 7.5  # as for 30 draws from 60 values
+
+
+def is_sampled_running_number(values: Array, n_rows: int) -> bool:
+    "Whether these values, sampled from a column of `n_rows`, look like a running number."
+    values = values[~np.isnan(values)]
+    if len(values) < MIN_ROWS or not _is_whole(values) or len(pd.unique(values)) < len(values):
+        return False
+    span = np.ptp(values)
+    would_repeat = len(values) ** 2 / (2 * span) >= MIN_EXPECTED_PAIRS
+    return bool(span < 2 * n_rows and (would_repeat or (np.diff(values) > 0).all()))
 
 # %% ../../nbs/tables/03_column_types.ipynb #58a04ed8
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)\pL{0,6}\.?"

@@ -4,8 +4,8 @@
 
 # %% auto #0
 __all__ = ['MAX_BYTES', 'MAX_CELLS', 'MAX_COLUMNS', 'TableError', 'TableWarning', 'in_file', 'readable_as', 'note', 'quote',
-           'quote_all', 'cell_location', 'TableTooLarge', 'check_size', 'check_bytes', 'unescape', 'normalize_name',
-           'normalize_text', 'fuzzy_key', 'find_columns']
+           'quote_all', 'cell_location', 'TableTooLarge', 'EmptyTable', 'check_size', 'check_bytes', 'unescape',
+           'normalize_name', 'normalize_text', 'fuzzy_key', 'find_columns']
 
 # %% ../../nbs/tables/01_messages.ipynb #37848f70
 import re
@@ -89,6 +89,10 @@ MAX_COLUMNS = 100_000
 
 class TableTooLarge(TableError):
     "Raised when a table exceeds a size limit."
+
+
+class EmptyTable(TableError):
+    "Raised when a table has no rows of data."
 
 
 def check_size(n_rows: int, n_columns: int) -> None:

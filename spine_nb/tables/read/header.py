@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..messages import TableError, normalize_name, note, quote, unescape
+from ..messages import EmptyTable, TableError, normalize_name, note, quote, unescape
 from ..numbers import MISSING_NUMBERS, MISSING_VALUES, is_number
 from .table import Dialect, Hints
 
@@ -298,7 +298,7 @@ def _named_columns(header: Row, body: list[Row], margin: int) -> tuple[dict[int,
 def find_layout(rows: list[Row], given: Dialect, hints: Hints) -> Layout:
     "The layout of a grid, from a sample of its first rows that are not blank."
     if not rows:
-        raise TableError("no row is left after --skip-rows" if given.skip_rows else "the file is empty")
+        raise EmptyTable("no row is left after --skip-rows" if given.skip_rows else "the file is empty")
     margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in rows)
     inner = [Row(row.number, row.cells[margin:]) for row in rows]
     top = _count_titles(inner, hints)
@@ -314,7 +314,7 @@ def find_layout(rows: list[Row], given: Dialect, hints: Hints) -> Layout:
         further = body[: _count_further_rows(body, given, hints)]
         body = body[len(further) :]
     if not body:
-        raise TableError(f"there is a header in row {first.number}, but no rows of data")
+        raise EmptyTable(f"there is a header in row {first.number}, but no rows of data")
     width = _commonest([len(row.cells) for row in reversed(body)])
     if header:
         columns, row_labels = _named_columns(first, body, margin)

@@ -15,7 +15,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..messages import TableError, check_bytes, check_size, note, quote_all, readable_as
+from spine_nb.tables.messages import (
+    EmptyTable,
+    TableError,
+    check_bytes,
+    check_size,
+    note,
+    quote_all,
+    readable_as,
+)
 from .table import BLOCK_CELLS, TEXT, Block, Dialect, Table
 
 # %% ../../../nbs/tables/read/07_parquet.ipynb #4366274a
@@ -81,7 +89,7 @@ class ParquetTable(Table):
             raise TableError("two columns have the same name")
         nested = [each.name for each in schema if not _is_simple(each.type)]
         if len(nested) == len(names) or not self.count_rows():
-            raise TableError("there are no rows of data")
+            raise EmptyTable("there are no rows of data")
 
         super().__init__(names, Dialect(header=True), schema=schema, declared_text=strings)
         self.unreadable = dict.fromkeys(nested, "lists, records or bytes")
@@ -94,20 +102,33 @@ class ParquetTable(Table):
     def count_rows(self) -> int:
         return self.file.metadata.num_rows
 
-    def blocks(self, limited: bool = False) -> Iterator[Block]:
-        "If `limited`, the size limit holds for all blocks together, and otherwise for each."
+    def _group_bytes(self) -> list[int]:
         metadata = self.file.metadata
-        sizes = [metadata.row_group(k).total_byte_size for k in range(metadata.num_row_groups)]
-        check_bytes(sum(sizes) if limited else max(sizes), packed=True)
+        return [metadata.row_group(k).total_byte_size for k in range(metadata.num_row_groups)]
+
+    def blocks(self) -> Iterator[Block]:
+        check_bytes(max(self._group_bytes()), packed=True)
+        return self.blocks_between(0, self.count_rows())
+
+    def blocks_between(self, start: int, stop: int, limited: bool = False) -> Iterator[Block]:
+        "The rows at these positions. If `limited`, the size limit holds for all blocks together, not for each."
+        metadata = self.file.metadata
+        bounds = np.cumsum([0, *(metadata.row_group(k).num_rows for k in range(metadata.num_row_groups))])
+        groups = np.flatnonzero((bounds[:-1] < stop) & (bounds[1:] > start)).tolist()
         step = max(MIN_BLOCK_ROWS, BLOCK_CELLS // len(self.names))
-        start = 1
+        position = int(bounds[groups[0]])
         n_bytes = 0
         with readable_as("Parquet file"):
-            for batch in self.file.iter_batches(step, use_threads=False):
-                n_bytes = sum(map(_expanded_bytes, batch.columns), n_bytes if limited else 0)
+            for batch in self.file.iter_batches(step, groups, use_threads=False):
+                first = max(start, position)
+                wanted = batch[first - position : stop - position]
+                n_bytes = sum(map(_expanded_bytes, wanted.columns), n_bytes if limited else 0)
                 check_bytes(n_bytes, packed=True)
-                yield Block(batch.columns, np.arange(start, start + len(batch)))
-                start += len(batch)
+                if len(wanted):
+                    yield Block(wanted.columns, first + 1 + np.arange(len(wanted)))
+                position += len(batch)
+                if position >= stop:
+                    return
 
     def select(self, block: Block, names: Sequence[str]) -> pd.DataFrame:
         columns = {name: _to_series(block.columns[self.positions[name]]).array for name in names}
@@ -115,5 +136,7 @@ class ParquetTable(Table):
 
     def read_all(self, as_text: Collection[str] = ()) -> pd.DataFrame:
         check_size(self.count_rows(), len(self.names))
+        check_bytes(sum(self._group_bytes()), packed=True)
         names = [name for name in self.names if name not in self.unreadable]
-        return pd.concat(self.select(block, names) for block in self.blocks(limited=True))
+        blocks = self.blocks_between(0, self.count_rows(), limited=True)
+        return pd.concat(self.select(block, names) for block in blocks)
