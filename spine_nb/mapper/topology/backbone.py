@@ -19,7 +19,7 @@ from ...core.skeleton import Array
 from ..lenses import neighbour_graph
 from .branches import BRANCH_NEIGHBOURS, Tip, find_tips, make_landscape
 from .components import NearMiss
-from .loops import LandmarkGraph
+from .loops import MIN_CYCLE, LandmarkGraph
 
 # %% ../../../nbs/mapper/topology/06_backbone.ipynb #7b031857
 def path_to_backbone(row: int, previous: Array) -> list[int]:
@@ -42,18 +42,21 @@ def add_tip(backbone: nx.Graph, row: int, cost: csr_matrix) -> None:
     nx.add_path(backbone, path_to_backbone(row, predecessors(backbone, cost)))
 
 
-def add_loop(backbone: nx.Graph, walk: list[int], cost: csr_matrix, distances: Array) -> None:
+def add_loop(backbone: nx.Graph, walk: list[int], cost: csr_matrix, landmarks: LandmarkGraph) -> None:
     "Add one cycle to the backbone, around the hole that the closed walk surrounds."
 
-    def hausdorff(pair: tuple[list[int], list[int]]) -> float:
-        between = distances[np.ix_(*pair)]
-        return max(between.min(axis=0).max(), between.min(axis=1).max())
+    def separation(pair: tuple[list[int], list[int]]) -> tuple[bool, float]:
+        one, other = pair
+        too_short = one[-1] == other[-1] and len(set(one) ^ set(other)) + 1 < MIN_CYCLE
+        between = landmarks.paths[np.ix_(landmarks.cell[one], landmarks.cell[other])]
+        hausdorff = max(between.min(axis=0).max(), between.min(axis=1).max())
+        return not too_short, hausdorff
 
     if not backbone:
         backbone.add_node(walk[0])
     previous = predecessors(backbone, cost)
     paths = [path_to_backbone(row, previous) for row in walk]
-    one_side, other_side = max(pairwise(paths + paths[:1]), key=hausdorff)
+    one_side, other_side = max(pairwise(paths + paths[:1]), key=separation)
     nx.add_path(backbone, one_side[::-1] + other_side)
 
 # %% ../../../nbs/mapper/topology/06_backbone.ipynb #3c1f215b
@@ -78,7 +81,7 @@ def build_backbone(distances: Array, tree: csr_matrix, loops: LandmarkGraph) -> 
 
     graph = nx.Graph()
     for hole in loops.supported:
-        add_loop(graph, hole.walk.tolist(), cost, distances)
+        add_loop(graph, hole.walk.tolist(), cost, loops)
     graph = nx.Graph(nx.k_core(graph, 2))  # drops the stem from the starting row to the first cycle
     cycle_rows = np.array(graph) if graph else None
     tips, near_misses = find_tips(make_landscape(distances, neighbours, cycle_rows))

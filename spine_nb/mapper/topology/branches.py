@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['BRANCH_NEIGHBOURS', 'MEDOID_PROBES', 'MIN_ELONGATION', 'MIN_LENGTH', 'BREADTH', 'UNVISITED', 'heights_above_centre',
-           'heights_above_loops', 'Peak', 'Landscape', 'make_landscape', 'find_peaks', 'Tip', 'find_tips']
+           'heights_above_loops', 'Peak', 'Landscape', 'make_landscape', 'find_peaks', 'Tip', 'seen_from', 'find_tips']
 
 # %% ../../../nbs/mapper/topology/05_branches.ipynb #e6677925
 import math
@@ -44,7 +44,7 @@ def heights_above_loops(graph: csr_matrix, cycle_rows: Array) -> Array:
 
 # %% ../../../nbs/mapper/topology/05_branches.ipynb #718560a2
 MIN_ELONGATION = 2.7  # a little less than five evenly spaced rows score
-MIN_LENGTH = 0.05  # as a share of the diameter
+MIN_LENGTH = 0.04  # as a share of the diameter
 BREADTH = 3  # the full breadth of a strip, in widths
 
 
@@ -126,11 +126,25 @@ class Tip(NamedTuple):
     support: float
 
 
+def seen_from(end: Peak, peaks: list[Peak], landscape: Landscape) -> list[Peak]:
+    "The peaks, each with its support limited by its persistence when the height is measured from `end`."
+    from_end = find_peaks(landscape._replace(height=dijkstra(landscape.graph, indices=end.rows[0])))
+    limited = []
+    for peak in peaks:
+        persistence = max((other.persistence for other in from_end if other.rows[0] in peak.rows), default=0)
+        size_score = persistence / (MIN_LENGTH * landscape.diameter)
+        limited.append(peak._replace(support=min(peak.support, size_score)))
+    return limited
+
+
 def find_tips(landscape: Landscape) -> tuple[list[Tip], list[NearMiss]]:
     "The tips of one component, and the branches that narrowly missed."
     peaks = [peak for peak in find_peaks(landscape) if len(peak.rows) >= MIN_ROWS]
     ends = [] if landscape.has_loops else peaks[:2]
-    tested = peaks[len(ends) :]
+    tested = [peak for peak in peaks[len(ends) :] if peak.support > NEAR_MISS]
+    if tested:
+        for end in ends:
+            tested = seen_from(end, tested, landscape)
     supported = [peak for peak in tested if peak.support > 1]
     near_misses = [
         NearMiss("branch", peak.support, peak.rows) for peak in tested if NEAR_MISS < peak.support <= 1
