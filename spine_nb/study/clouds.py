@@ -24,6 +24,7 @@ class KnownShape(NamedTuple):
     X: Array
     betti: tuple[int, int]
     branch_tips: int = 0
+    labels: Array | None = None  # of the rows, for real data whose tips are judged by what they contain
 
 
 def on_circle(turns: Array) -> Array:
