@@ -8,6 +8,7 @@ __all__ = ['SIZES', 'METHODS', 'PAPER_METHODS', 'SIZED_METHODS', 'SWEEP', 'STAGE
 
 # %% ../../nbs/study/05_protocol.ipynb #3e2056a1
 import hashlib
+import inspect
 import time
 from collections.abc import Callable
 from functools import cache, partial
@@ -69,7 +70,16 @@ _SIZED: _Factories = {
     for name, kind in (("Sized", SizedSpineClassifier), ("MLP", SizedNetwork))
     for numbers in SIZES
 }
-METHODS: _Factories = _PAPER | _EXTENSIONS | _REFERENCES | _SIZED | ABLATIONS
+
+
+def _with_compiled_engine(factory: Callable[..., BaseEstimator]) -> Callable[..., BaseEstimator]:
+    if "engine" not in inspect.signature(factory).parameters:
+        return factory
+    return partial(factory, engine="compiled")
+
+
+_ALL: _Factories = _PAPER | _EXTENSIONS | _REFERENCES | _SIZED | ABLATIONS
+METHODS: _Factories = {name: _with_compiled_engine(factory) for name, factory in _ALL.items()}
 PAPER_METHODS = tuple(_PAPER)
 SIZED_METHODS = tuple(_SIZED)
 SWEEP = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25)  # the paper's budgets, as fractions of the rows

@@ -27,7 +27,11 @@ def _is_default(estimator: object, name: str, value: object) -> bool:
 
 def _has_no_effect(estimator: object, name: str, value: object) -> bool:
     "Whether this value of a parameter gives the behaviour from before the parameter existed."
-    return not value if name == "safeguard" else _is_default(estimator, name, value)
+    if name == "safeguard":
+        return not value
+    if name == "engine" and value == "compiled":  # there was no other engine
+        return True
+    return _is_default(estimator, name, value)
 
 
 def describe(value: object, record: str | None = None) -> str:

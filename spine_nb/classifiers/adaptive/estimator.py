@@ -23,6 +23,7 @@ from .sensitivity import column_importances
 from .training_set import ClassWeight, TrainingSet, make_training_set
 from ..base import SkeletonClassifier
 from ..history import FitLog
+from ..sampling import is_dask_collection
 from ...core import checks
 from ...core.budget import Budget
 from ...core.skeleton import Array
@@ -57,6 +58,8 @@ _CONSTRAINTS = {
     "margin_scale": checks.optional(checks.POSITIVE),
     "engine": checks.one_of("auto", "compiled", "plain"),
 }
+_REMEDY = "Try class_weight='balanced', or a larger budget."
+_BALANCED_REMEDY = "Try a larger budget, or a class_weight that favours it more."
 _N_PHASES = 7  # for the progress bar, to which each further round of growth adds one
 
 
@@ -136,6 +139,9 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         Whether the fit uses numba's compiled code or plain NumPy. "auto" uses NumPy for up to 2,000 rows and 100
         vertices (400 rows with `budget="auto"`), where it finishes sooner than a compiler could. The engines round
         differently, so their models differ as those of two seeds do.
+    max_samples : int or None
+        The largest number of rows that are sampled from a Dask array or DataFrame. None means 250,000, or fewer for
+        more than 40 columns. Data in memory is never sampled.
     random_state : int, RandomState, Generator or None
         The seed. The same integer gives the same model.
     n_jobs : int or None
@@ -226,6 +232,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         margin_scale: float | None = None,
         batch_size: int = 256,
         engine: str = "auto",
+        max_samples: int | None = None,
         random_state: checks.RandomSeed = None,
         n_jobs: int | None = None,
         verbose: bool = False,
@@ -257,6 +264,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         self.margin_scale = margin_scale
         self.batch_size = batch_size
         self.engine = engine
+        self.max_samples = max_samples
         self.random_state = random_state
         self.n_jobs = n_jobs
         self.verbose = verbose
@@ -273,7 +281,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         Parameters
         ----------
         X : array-like of shape (rows, features)
-            The training rows.
+            The training rows. A Dask array or DataFrame is reduced to a stratified sample of at most `max_samples`
+            rows, to which a fractional `budget`, `lens_` and the nerves' members refer.
         y : array-like of shape (rows,)
             Their labels.
         sample_weight : array-like of shape (rows,) or None
@@ -289,10 +298,14 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         -------
         self
         """
-        X, y, classes = self._start_fit(X, y)
+        vars(self).pop("rule_", None)  # a fit that fails leaves the model unfitted
         checks.check_parameters(self, **_CONSTRAINTS)
         if self.rank is not None and not self.learn_metric:
             raise ValueError(f"rank={self.rank} truncates the learned metric, so it needs learn_metric=True")
+        if is_dask_collection(X):
+            return self._fit_on_sample(X, y, sample_weight=sample_weight, groups=groups)
+
+        X, y, classes = self._start_fit(X, y)
         data = make_training_set(X, y, classes, sample_weight, self.class_weight, groups)
         features = self._features(data)
         settings = self._settings()
@@ -316,6 +329,10 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         source_columns = self._source_columns()
         self.feature_importances_ = column_importances(result.effects, source_columns, self.n_features_in_)
         self._store_result(result, data, log)
+
+        used = slice(None) if data.n_passed == len(X) else data.merged_into >= 0
+        remedy = _BALANCED_REMEDY if self.class_weight == "balanced" else _REMEDY
+        self._warn_of_missed_classes(X[used], data.y[data.merged_into[used]], remedy)
         return self
 
     def fit_resample(

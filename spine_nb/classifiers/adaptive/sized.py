@@ -8,7 +8,6 @@ __all__ = ['VERTICES_PER_DIRECTION', 'MAX_METRIC_FRACTION', 'FINAL_EPOCHS', 'MAX
 
 # %% ../../../nbs/classifiers/adaptive/11_sized.ipynb #d5542fd9
 import math
-import warnings
 from numbers import Integral
 from typing import Any, NamedTuple, Self
 
@@ -22,7 +21,12 @@ from .estimator import AdaptiveSpineClassifier
 from .fit import final_steps
 from .model_selection import MIN_ROWS_PER_VERTEX
 from .optimize import DEFAULT_OPTIMIZER
-from .training_set import encode_groups, usable_groups, validation_mask
+from spine_nb.classifiers.adaptive.training_set import (
+    encode_groups,
+    removable_groups,
+    usable_groups,
+    validation_mask,
+)
 from ..base import SkeletonClassifier, encode_parameters
 from ..explanation import Explanation
 from ...core import checks
@@ -64,6 +68,14 @@ def split_numbers(numbers: int, n_features: int, n_classes: int) -> list[Split]:
 FINAL_EPOCHS = 50
 MAX_FINAL_STEPS = 10_000  # beyond about 50,000 rows, there are fewer epochs
 VALIDATION_FRACTION = 0.2
+_REMEDY = "Try more numbers, or AdaptiveSpineClassifier with class_weight='balanced'."
+
+
+class _InnerClassifier(AdaptiveSpineClassifier):
+    "The adaptive classifier of the trials and of the final fit."
+
+    def _warn_of_missed_classes(self, X: Array, y: Array, remedy: str) -> None:
+        "Do nothing, since the sized classifier warns once, with a remedy of its own."
 
 
 class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
@@ -138,16 +150,16 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         self.target_name_ = name if isinstance(name, str) else None
         rows, class_numbers, classes = checks.check_training_data(self, X, y)
         n_rows, n_features = rows.shape
-        group_numbers = (
-            None if groups is None else usable_groups(class_numbers, encode_groups(groups, n_rows))
-        )
+        group_numbers = None
+        if groups is not None:
+            group_numbers = usable_groups(class_numbers, encode_groups(groups, n_rows), stacklevel=3)
         seed = int(checks.make_rng(self.random_state).integers(2**31))
         splits = split_numbers(self.numbers, n_features, len(classes))
         split = self._choose_split(splits, rows, class_numbers, group_numbers, seed)
 
         steps = min(math.ceil(FINAL_EPOCHS * n_rows / DEFAULT_OPTIMIZER.batch_size), MAX_FINAL_STEPS)
         model = self._unfitted(split, class_numbers, seed).set_params(steps=max(steps, final_steps(n_rows)))
-        rule = model.fit(rows, classes[class_numbers], groups=group_numbers).rule_
+        rule = model.fit(rows, class_numbers, groups=group_numbers).rule_
 
         skeletons = rule.projected_skeletons("graph")
         rank = skeletons[0].vertices.shape[1]
@@ -157,6 +169,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         self.space_ = rule.scaler
         self.rule_ = DecisionRule(identity, skeletons, rule.stretch, rule.lift, rule.inverse_temperature)
         self._expanded = self._expand()
+        self._expanded._warn_of_missed_classes(rows, class_numbers, _REMEDY)
         return self
 
     def predict(self, X: ArrayLike) -> Array:
@@ -228,7 +241,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         "An adaptive classifier of the size `split`, with no more vertices than the rows `y` support."
         n_classes = y.max() + 1
         budget = max(n_classes, min(split.vertices, len(y) // MIN_ROWS_PER_VERTEX))
-        return AdaptiveSpineClassifier(int(budget), rank=split.rank, engine=self.engine, random_state=seed)
+        return _InnerClassifier(int(budget), rank=split.rank, engine=self.engine, random_state=seed)
 
     def _choose_split(
         self, splits: list[Split], X: Array, y: Array, groups: Array | None, seed: int
@@ -238,16 +251,16 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         if len(splits) == 1 or not is_validation.any():
             return splits[0]
         is_fitting = ~is_validation
-        fitting_groups = None if groups is None else groups[is_fitting]
+        fitting_groups = None
+        if groups is not None and len(removable_groups(y[is_fitting], groups[is_fitting])) > 0:
+            fitting_groups = groups[is_fitting]
 
         def validation_loss(split: Split) -> float:
             trial = self._unfitted(split, y[is_fitting], seed)
-            with (
-                warnings.catch_warnings()
-            ):  # the final fit repeats any warning that concerns the user's model
-                warnings.simplefilter("ignore", UserWarning)
-                trial.fit(X[is_fitting], y[is_fitting], groups=fitting_groups)
-                distances = trial.distances(X[is_validation])
+            trial.fit(X[is_fitting], y[is_fitting], groups=fitting_groups)
+            scaler = trial.rule_.scaler
+            mapped = scaler.project(scaler.scale(X[is_validation]))
+            distances = trial.searcher(len(mapped)).distances(mapped)
             P = probabilities(distances, calibrate(distances, y[is_validation]))
             return log_loss(y[is_validation], P, labels=trial.classes_)
 

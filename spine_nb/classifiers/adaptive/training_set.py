@@ -75,14 +75,14 @@ def removable_groups(y: Array, groups: Array) -> Array:
     return np.setdiff1d(pair_group, pair_group[is_only_group])
 
 
-def usable_groups(y: Array, groups: Array) -> Array | None:
+def usable_groups(y: Array, groups: Array, stacklevel: int = 4) -> Array | None:
     "`groups`, or None with a warning if no split can respect them."
     if len(removable_groups(y, groups)) > 0:
         return groups
     warnings.warn(
         "groups is ignored, because holding out any one group would remove a whole class. "
         "The validation rows are drawn without regard to their groups, and may favour too large a model.",
-        stacklevel=4,
+        stacklevel=stacklevel,
     )
     return None
 
