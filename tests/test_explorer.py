@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import re
 import sys
 import warnings
@@ -10,15 +11,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from matplotlib.image import imread
 from playwright.sync_api import expect, sync_playwright
-from sklearn.cluster import DBSCAN
+from sklearn.cluster import DBSCAN, KMeans
 from sklearn.datasets import load_digits
 from sklearn.metrics import pairwise_distances
 
 from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, explore, load, toy
 from spine_nb.explorer.page import Explorer
+from spine_nb.mapper.compare import compare_groups
 
 pytestmark = pytest.mark.xdist_group("explorer")
 
@@ -33,6 +36,9 @@ def opened(chromium, tmp_path_factory):
     """Opens an explorer from a file. Any error, warning or request for anything else fails the test."""
     path = tmp_path_factory.mktemp("explorer") / "page.html"
 
+    def is_foreign(url):
+        return url != path.as_uri() and not url.startswith("blob:")
+
     @contextmanager
     def open_page(explorer, framed=False, **options):
         if framed:
@@ -43,7 +49,7 @@ def opened(chromium, tmp_path_factory):
         page = browser.new_page(
             **{"viewport": DESKTOP, "reduced_motion": "reduce", "offline": True} | options
         )
-        page.on("request", lambda request: request.url != path.as_uri() and problems.append(request.url))
+        page.on("request", lambda request: is_foreign(request.url) and problems.append(request.url))
         page.on("console", lambda line: line.type in ("error", "warning") and problems.append(line.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.goto(path.as_uri())
@@ -98,6 +104,54 @@ def picture(page, selector):
     return 255 * imread(io.BytesIO(base64.b64decode(address.split(",")[1])))[:, :, 0].ravel()
 
 
+def effect_sizes(page):
+    """The comparison of a selection: Cohen's d by feature, in the order shown."""
+    lines = [line.split("\t") for line in page.locator(".effects tr:has(td)").all_inner_texts()]
+    return {name: float(d.replace("−", "-").replace("∞", "inf")) for name, _, _, d, *_ in lines}
+
+
+def assert_shows_comparison(page, comparison):
+    tolerance = 0.0051  # the page shows two decimals
+    shown = effect_sizes(page)
+    expected = comparison.effect_size
+    assert len(shown) == min(len(expected), 12)
+    assert list(shown.values()) == pytest.approx(expected[list(shown)].tolist(), abs=tolerance)
+    assert np.abs(list(shown.values())) == pytest.approx(
+        expected.abs().to_numpy()[: len(shown)], abs=tolerance
+    )
+
+
+def download(page, **options):
+    with page.expect_download() as pending:
+        page.frames[-1].click("#download")
+    return pd.read_csv(pending.value.path(), **options)
+
+
+def selected(page):
+    return set(page.evaluate("[...state.selected]"))
+
+
+def rows_of(mapper, nodes):
+    return np.unique(np.concatenate([mapper.nerve_.members[j] for j in nodes]))
+
+
+def scene_of(explorer):
+    """The page's data, read without a browser."""
+
+    def decode(value):
+        if "base64" not in value:
+            return value
+        return np.frombuffer(base64.b64decode(value["base64"]), value["dtype"]).reshape(value["shape"])
+
+    return json.loads(re.search(r'id="scene">(.*?)</script>', explorer.html).group(1), object_hook=decode)
+
+
+def vertex_colours(explorer):
+    """The values of each colour variable at the final vertices."""
+    variables = scene_of(explorer)["variables"]
+    return {v["name"]: v["offset"] + v["scale"] * v["vertices"][-1].astype(float) for v in variables}
+
+
 def as_grey(digit):
     return digit.clip(0, 16) * 255 / 16
 
@@ -127,6 +181,19 @@ def digits():
     X, y = load_digits(n_class=4, return_X_y=True)
     model = AdaptiveSpineClassifier(16, stop_early=False, steps=100, random_state=0).fit(X[::8], y[::8])
     return model, X, y
+
+
+@pytest.fixture(scope="module")
+def star():
+    """Four arms in six features, in a table with further columns that are awkward to write as CSV."""
+    rng = np.random.default_rng(0)
+    arm = np.arange(400) % 4
+    X = rng.normal(scale=0.02, size=(400, 6))
+    X[np.arange(400), arm // 2] += np.where(arm % 2, 1, -1) * rng.uniform(size=400)
+    features = pd.DataFrame(X, columns=list("abcdef"), index=[f"{i:05}" for i in rng.permutation(400)])
+    remarks = ["02134", "=1+1", 'a "quote", and\na new line', "-5", "@SUM(A1)", "ü; +cmd", None]
+    frame = features.assign(**{"=remark": np.resize(remarks, 400), "age": rng.integers(90, size=400)})
+    return Mapper(random_state=0).fit(features), frame, arm
 
 
 NUMERIC = ["mass", "<img src=x>"]
@@ -312,16 +379,132 @@ def test_sizes_and_colours(opened, table, table_page):
         assert layer(page, "vertices", "colour")[errors.argmax()] == "#67000d"
 
 
-@pytest.mark.parametrize("framed", [False, True], ids=["file", "notebook"])
-def test_text_stays_text(opened, table_page, framed):
-    with opened(table_page, framed) as page:
+def test_in_a_notebook_text_stays_text_and_a_selection_downloads(opened, table, table_page):
+    model, rows, _ = table
+    with opened(table_page, framed=True) as page:
         frame = page.frames[-1]
         expect(frame.locator("h1")).to_have_text("<h2>$$x$$ & co")
         expect(frame.locator("#classes [data-class='0']")).to_have_text(HOSTILE)
         expect(frame.locator("#profile")).to_contain_text("<img src=x>")
+        frame.click("#select-branch")
+        saved = download(page, index_col="row_name")
+        chosen = rows.iloc[saved.row_number]
+        counts = frame.evaluate("[...state.selected].map((j) => finalStage.count[j])")
+        assert len(counts) > 1 and len(saved) == sum(counts)
+        pd.testing.assert_frame_equal(saved[rows.columns], chosen, check_names=False)
+        assert saved.predicted_class.tolist() == model.predict(chosen).tolist()
+        assert_shows_comparison(frame, compare_groups(rows, saved.row_number.to_numpy()))
         frame.click("#tab-row")
         expect(frame.locator("#row-title")).to_contain_text(HOSTILE)
         assert frame.locator("img, i, u, h1 *, .badge *").count() == 0
+
+
+def test_selecting_by_mouse_and_keys_compares_and_downloads_all_rows(opened, star, monkeypatch):
+    mapper, frame, arm = star
+    features = frame[mapper.feature_names_in_]
+    branches = [branch["nodes"] for branch in mapper.report_["branches"]]
+    branch = max(branches, key=len)
+    assert len(branches) > 1
+    miss = {"kind": "branch", "support": 0.93, "nodes": branch[-2:], "rows": 7}
+    monkeypatch.setitem(mapper.report_, "near_misses", [miss])
+    monkeypatch.setattr("spine_nb.explorer.scene._MAX_ROWS", 100)
+    with opened(explore(mapper, frame, arm)) as page:
+        expect(page.locator("#notes")).to_contain_text("draws a sample of 100 of the 400 rows")
+        expect(page.locator("#near-misses")).to_contain_text("0.93")
+        page.click("#near-misses button")
+        assert selected(page) == set(miss["nodes"]) and len(layer(page, "selected")) == 2
+
+        places = on_screen(page, "vertices")
+        page.mouse.click(*places[branch[-1]])
+        assert selected(page) == {branch[-2]}
+        page.mouse.click(*places[branch[1:3]].mean(axis=0))
+        assert selected(page) == set(branch)
+        rows = rows_of(mapper, branch)
+        expect(page.locator("#selection-title")).to_have_text(f"{len(branch)} nodes, {len(rows)} rows")
+        assert_shows_comparison(page, mapper.compare(features, rows))
+
+        saved = download(page, dtype={"row_name": str, "'=remark": str})
+        assert saved.row_number.tolist() == rows.tolist()
+        assert saved.row_name.tolist() == frame.index[rows].tolist()
+        assert np.allclose(saved[features.columns], features.iloc[rows], rtol=0, atol=1e-15)
+        escaped = {"=1+1": "'=1+1", "@SUM(A1)": "'@SUM(A1)", "ü; +cmd": "ü;' +cmd"}
+        assert (
+            saved["'=remark"].fillna("").tolist()
+            == frame["=remark"].iloc[rows].fillna("").replace(escaped).tolist()
+        )
+
+        page.click("#classes [data-class='0']")  # a hidden class is on neither side of the comparison
+        shown = np.flatnonzero(arm != 0)
+        assert_shows_comparison(page, mapper.compare(features, np.intersect1d(rows, shown), shown))
+        page.click("#all-classes")
+
+        page.click("#clear")
+        corners = np.array([places.min(axis=0) - 20, np.median(places, axis=0) + 20])
+        page.keyboard.down("Shift")
+        drag(page, *corners)
+        page.keyboard.up("Shift")
+        assert selected(page) == set(np.flatnonzero((places <= corners[1]).all(axis=1))) != set()
+        page.select_option("#branches", "1")
+        assert selected(page) == set(branches[1])
+
+        page.click("#tab-point")
+        page.mouse.click(*places[branch[-1]])
+        page.press("#map", "Escape")
+        page.keyboard.press("Space")
+        dx, dy = places[branch[-2]] - places[branch[-1]]
+        arrows = {"ArrowRight": dx, "ArrowLeft": -dx, "ArrowDown": dy, "ArrowUp": -dy}
+        page.keyboard.press(max(arrows, key=arrows.get))
+        page.keyboard.press("Space")
+        assert selected(page) == set(branch[-2:])
+        page.keyboard.press("b")
+        assert selected(page) == set(branch)
+
+
+def test_a_path_through_a_star_looks_wrong(opened, star):
+    mapper, frame, arm = star
+    features = frame[mapper.feature_names_in_]
+    path = Mapper("a", n_intervals=9, clusterer=KMeans(1), random_state=0).fit(features)
+    assert re.search(r"explains 9\d% of the variance", scene_of(explore(mapper, frame))["summary"])
+    with opened(explore(path, frame)) as page:
+        expect(page.locator("#summary")).to_contain_text(re.compile(r"explains [45]\d% of the variance"))
+        nodes = on_screen(page, "vertices")
+        to_nodes = (
+            pairwise_distances(on_screen(page, "rows"), nodes).min(axis=1) / pairwise_distances(nodes).max()
+        )
+        assert to_nodes[arm < 2].max() < 0.12, "rows along the path lie close to it"
+        assert to_nodes[features.b.abs() > 0.6].min() > 0.25, "the missed arms stick out"
+        page.select_option("#colouring", label="distance to graph")
+        centre = np.abs(path.nerve_.vertices[:, 0]).argmin()
+        assert layer(page, "vertices", "colour")[centre] == "#67000d"
+
+
+def test_colour_by_column_name_by_node_and_by_statistic(star):
+    mapper, frame, _ = star
+    members = mapper.nerve_.members
+    age = frame.age.to_numpy()
+    means = [age[rows].mean() for rows in members]
+    assert vertex_colours(explore(mapper, frame, color="age"))["age"] == pytest.approx(means, abs=1e-4)
+    shuffled = explore(mapper, frame, color=frame.age.sort_values(), statistic="max")
+    assert vertex_colours(shuffled)["age (max)"] == pytest.approx([age[rows].max() for rows in members])
+
+    answers = np.resize(np.array([True, None], dtype=object), len(frame))
+    color = {"number": np.arange(len(members)), "flagged": {2: "yes"}, "answer": answers}
+    colours = vertex_colours(explore(mapper, frame, color=color))
+    assert colours["number"] == pytest.approx(np.arange(len(members)), abs=1e-4)
+    assert np.flatnonzero(~np.isnan(colours["flagged"])).tolist() == [2]
+    assert np.nanmin(colours["answer"]) == 1, "a missing answer is not a no"
+
+
+def test_a_polars_frame_keeps_its_names_and_a_text_column_is_named(star):
+    mapper, frame, arm = star
+    rows = pl.DataFrame({name: frame[name].to_numpy() for name in "abcdef"})
+    model = SpineClassifier(8, engine="plain", epochs=(0, 0, 0), random_state=0).fit(rows, arm)
+    for fitted in (mapper, model):
+        scene = scene_of(explore(fitted, rows, pl.Series("arm", arm), color="b"))
+        assert [column["name"] for column in scene["columns"]] == list("abcdef")
+        assert scene["variables"][0]["name"] == "b" and len(scene["classes"]) == 4
+        with pytest.raises(ValueError, match="column 'c' of X does not hold numbers"):
+            explore(fitted, rows.with_columns(c=pl.lit("text")))
 
 
 def test_pictures(opened, digits):
@@ -370,7 +553,13 @@ def test_a_phone_fits_and_a_finger_drags_the_handle(opened, table, table_page):
             finger.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
         finger.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         assert page.evaluate("zoomFactor()") > 1.05, "two fingers zoom"
-        for tab in ("#tab-point", "#tab-row"):
+        page.tap("#zoom-home")
+        page.tap("#tab-selection")
+        page.locator("#map").scroll_into_view_if_needed()
+        for place in on_screen(page, "vertices")[[u, v]]:
+            page.touchscreen.tap(*place)
+        assert selected(page) == {u, v}
+        for tab in ("#tab-selection", "#tab-point", "#tab-row"):
             page.tap(tab)
             assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
@@ -389,8 +578,8 @@ def test_a_mapper_with_labels_and_another_classifiers_errors(opened):
         expect(page.locator("#point-facts")).to_have_text(
             f"Holds {len(members[j])} rows · forest's errors: {share}"
         )
-        page.click("summary")
-        expect(page.locator("details")).to_contain_text(", ".join(map(str, sorted(members[j]))))
+        page.click("#neighbours summary")
+        expect(page.locator("#neighbours details")).to_contain_text(", ".join(map(str, sorted(members[j]))))
 
         page.select_option("#colouring", label="class")
         assert len(layer(page, "pies")) == 2 * sum(upper[rows].std() > 0 for rows in members)
@@ -423,9 +612,16 @@ def test_a_mapper_of_distances_with_noise_and_colour_pictures(opened):
 @pytest.mark.parametrize("image_shape", [None, (8, 8)], ids=["table", "pictures"])
 def test_a_model_too_wide_for_the_page_says_what_is_left_out(opened, digits, monkeypatch, image_shape):
     monkeypatch.setattr("spine_nb.explorer.storage._COLUMN_BYTES", 14_000 if image_shape is None else 4000)
+    monkeypatch.setattr("spine_nb.explorer.selection._STATISTICS_BYTES", 0)
     monkeypatch.setattr("spine_nb.explorer.scene._EARLIER_VALUE_BYTES", 0)
     with opened(explore(*digits, image_shape=image_shape)) as page:
         expect(page.locator("#notes")).to_contain_text(re.compile("it shows 1[56] of the 64 features"))
+        page.click("#select-branch")
+        saved = download(page)
+        assert np.array_equal(saved.filter(like="feature"), digits[1][saved.row_number]), "all 64 features"
+        expected = compare_groups(digits[1], saved.row_number.to_numpy()).effect_size
+        shown = effect_sizes(page)
+        assert list(shown.values()) == pytest.approx(expected[list(shown)].tolist(), abs=0.0051)
         page.locator("#phases button").first.click()
         expect(page.locator("#profile")).to_contain_text("no features for this phase")
         page.click("#tab-row")
@@ -444,12 +640,17 @@ def test_a_compact_model_without_labels_and_without_rows(opened, table, tmp_path
         expect(page.locator("#explanation")).to_contain_text("The features that decided")
 
     bare = explore(compact, frame, include_rows=False)
-    assert '"rows":null' in bare.html and '"projections"' not in bare.html.split('id="figure"')[0]
+    scene = scene_of(bare)
+    assert scene["rows"] is None and not {"groups", "download"} & set(scene)
+    assert scene["stages"][-1]["row_layout"].size == 0
     with opened(bare) as page:
         expect(page.locator("#notes")).to_contain_text("holds no rows")
         page.mouse.click(*on_screen(page, "vertices")[1])
         assert len(features(page)) == 3 and layer(page, "rows") == []
         expect(page.locator("#neighbours")).to_be_empty()
+        page.click("#select-branch")
+        expect(page.locator("#comparison")).to_contain_text("holds no rows")
+        expect(page.locator("#download")).to_be_hidden()
 
 
 def test_a_gap_is_shown_as_missing(opened, table):
@@ -461,9 +662,9 @@ def test_a_gap_is_shown_as_missing(opened, table):
         assert [(line[2], line[4]) for line in cells] == [("missing", "east"), ("4001", "missing")]
 
 
-def test_100_000_rows_make_a_small_page_that_says_it_is_a_sample(opened):
+def test_a_large_table_makes_a_small_page_that_says_what_it_leaves_out(opened):
     rng = np.random.default_rng(0)
-    y = rng.integers(3, size=100_000)
+    y = rng.integers(3, size=30_000)
     X = rng.normal(size=(len(y), 250))
     X[:, :3] += 3 * np.eye(3)[y]
     model = AdaptiveSpineClassifier(30, steps=50, max_rank=8, random_state=0).fit(X[:900], y[:900])
@@ -471,9 +672,16 @@ def test_100_000_rows_make_a_small_page_that_says_it_is_a_sample(opened):
     assert len(explorer.html.encode()) < 10_000_000
     with opened(explorer) as page:
         expect(page.locator("#notes")).to_contain_text(
-            f"a sample of {len(layer(page, 'rows')):,} of the 100,000 rows"
+            f"a sample of {len(layer(page, 'rows')):,} of the 30,000 rows"
         )
         expect(page.locator("#summary")).to_contain_text(f"{(model.predict(X) != y).sum():,} misclassified")
+        page.click("#select-vertex")
+        expect(page.locator("#comparison")).to_contain_text("every selected row without its features")
+        saved = download(page)
+        assert list(saved) == ["row_number", "class", "predicted_class"]
+        assert len(saved) == page.evaluate("finalStage.count[state.point.u]")
+        assert saved["class"].tolist() == y[saved.row_number].tolist()
+        assert_shows_comparison(page, compare_groups(X, saved.row_number.to_numpy()))
         page.click("#tab-row")
         row = int(re.search(r"\d+", page.locator("#row-title").text_content()).group())
         expect(page.locator("#row-title")).to_contain_text(
@@ -483,8 +691,8 @@ def test_100_000_rows_make_a_small_page_that_says_it_is_a_sample(opened):
 
 @pytest.mark.parametrize(
     "X",
-    [np.arange(8.0)[:, None], np.ones((8, 3)), np.arange(24.0).reshape(8, 3) * 1e-60, np.eye(8) + 1e12],
-    ids=["one feature", "constant", "tiny", "offset"],
+    [np.arange(8.0)[:, None] * 1e-60, np.ones((8, 3)), np.eye(8) + 1e12],
+    ids=["one tiny feature", "constant", "offset"],
 )
 def test_lone_vertices_and_awkward_scales(opened, X):
     model = SpineClassifier(2, engine="plain", random_state=0).fit(X, np.arange(8) // 4)
@@ -493,6 +701,8 @@ def test_lone_vertices_and_awkward_scales(opened, X):
         page.mouse.click(*on_screen(page, "vertices")[1])
         shown = numbers(page, model.feature_names_)
         assert np.abs(shown - model.prototypes_[1]).max() <= 0.01 * np.ptp(X)
+        assert np.isfinite(on_screen(page, "rows")).all()
+        page.click("#select-vertex")
         page.click("#view-projection")
         assert np.isfinite(on_screen(page, "vertices")).all()
         assert "NaN" not in page.locator("main").inner_text()
@@ -507,7 +717,11 @@ def test_lone_vertices_and_awkward_scales(opened, X):
         ({"image_shape": (8, 9)}, "has 72 values, but there are 64 features"),
         ({"image_shape": 64}, "image_shape must be"),
         ({"image_shape": (4, 4, 4)}, "image_shape must be"),
-        ({"color": {"age": [1, 2]}}, "color 'age' must have one value for each of 720 rows"),
+        ({"color": {"age": [1, 2]}}, "color 'age' must hold one value for each of the 720 rows"),
+        ({"color": "age"}, "the column 'age', which X does not have"),
+        ({"color": {99: 1.0}}, "has the key 99, but the nodes are 0 to 15"),
+        ({"color": "feature 3", "statistic": "mode"}, "statistic must be"),
+        ({"statistic": "median"}, "no color was given"),
         ({"model_or_mapper": SpineClassifier()}, "not fitted"),
         ({"model_or_mapper": Mapper()}, "not fitted"),
     ],

@@ -1,10 +1,12 @@
 // The reader's actions. Each changes the state, and redraws what depends on it.
 
-import { layOutMap } from "./map.js";
+import { drawMap, layOutMap } from "./map.js";
 import { bettiInWords, drawHighlights } from "./overlays.js";
 import { drawPointPanel } from "./point_panel.js";
 import { openingPoint, pointOnRoute, positionOnRoute, routeAt } from "./routes.js";
 import { drawRowPanel, shownQueue } from "./row_panel.js";
+import { branchesAt } from "./selection.js";
+import { drawSelectionPanel } from "./selection_panel.js";
 import {
   classes,
   finalStage,
@@ -24,13 +26,13 @@ let playFrame = 0; // the pending animation frame
 const sameVertex = (j) => j;
 
 export function drawPanel() {
-  const openTab = state.row === null ? "point" : "row";
-  for (const tab of ["point", "row"]) {
-    byId(tab).hidden = tab !== openTab;
-    byId(`tab-${tab}`).ariaPressed = String(tab === openTab);
+  const panels = { point: drawPointPanel, selection: drawSelectionPanel, row: drawRowPanel };
+  for (const tab of Object.keys(panels)) {
+    byId(tab).hidden = tab !== state.tab;
+    byId(`tab-${tab}`).ariaPressed = String(tab === state.tab);
   }
-  if (openTab === "row") drawRowPanel();
-  else drawPointPanel();
+  byId("map").classList.toggle("selecting", state.tab === "selection");
+  panels[state.tab]();
 }
 
 export function drawControls() {
@@ -52,7 +54,8 @@ export function drawControls() {
 }
 
 /** Put the handle on a point. While it is `moving`, it keeps its route for as long as it stays on it. */
-export function choosePoint(point, moving = false) {
+export function choosePoint(point, { moving = false, tab = "point" } = {}) {
+  state.tab = tab;
   state.point = point;
   state.moving = moving;
   state.row = null;
@@ -71,7 +74,7 @@ export function choosePoint(point, moving = false) {
 }
 
 export function slideTo(position) {
-  choosePoint(pointOnRoute(position), true);
+  choosePoint(pointOnRoute(position), { moving: true });
   byId("along").value = position; // at the end of a loop, choosePoint has put the slider back to the start
 }
 
@@ -103,6 +106,7 @@ export function chooseRow(i) {
   pause();
   if (state.stage !== finalStage) chooseStage(finalStage); // the explanation is that of the fitted model
   if (!isClassShown(rows.label[i])) toggleClass(rows.label[i]);
+  state.tab = "row";
   state.row = i;
   drawHighlights();
   drawPanel();
@@ -113,6 +117,30 @@ export function stepThroughQueue(step) {
   const queue = shownQueue();
   if (queue.length) chooseRow(queue.at((queue.indexOf(state.row) + step) % queue.length));
 }
+
+/** Select exactly these vertices of the final stage, and open the selection's tab. */
+export function setSelection(vertices) {
+  pause();
+  if (state.stage !== finalStage) chooseStage(finalStage);
+  state.selected = new Set(vertices);
+  state.tab = "selection";
+  state.row = null;
+  byId("branches").value = "";
+  drawMap();
+  drawPanel();
+}
+
+export const addToSelection = (vertices) => setSelection([...state.selected, ...vertices]);
+
+/** Add vertices to the selection, or take them out if they are all in it already. */
+export function toggleSelected(vertices) {
+  const toggled = new Set(vertices);
+  if (vertices.every((j) => state.selected.has(j)))
+    setSelection([...state.selected].filter((j) => !toggled.has(j)));
+  else addToSelection(vertices);
+}
+
+export const branchVerticesAt = (point) => branchesAt(point).flatMap(({ nodes }) => nodes);
 
 /** The vertex of stage `to` that is nearest to vertex j of stage `from`, within the same class. */
 function matchingVertex(j, from, to) {
@@ -140,14 +168,14 @@ export function chooseView(view) {
 }
 
 export function hideClasses(hidden) {
-  const { point, row } = state;
+  const { point, row, tab } = state;
   pause();
   state.hiddenClasses = new Set(hidden);
   state.point = null;
   state.row = null;
   layOutMap(sameVertex);
   const pointIsShown = point && isVertexShown(point.u) && isVertexShown(point.v);
-  choosePoint(pointIsShown ? point : openingPoint());
+  choosePoint(pointIsShown ? point : openingPoint(), { tab: tab === "selection" ? tab : "point" });
   if (row !== null && isClassShown(rows.label[row])) chooseRow(row);
   drawControls();
 }

@@ -36,16 +36,27 @@ export function listColourings() {
       row: (i) => Number(isMisclassified(i)),
     });
   }
-  scene.variables.forEach((variable, k) => {
+  for (const variable of scene.variables) {
     colourings.push({
       name: variable.name,
       kind: "variable",
-      ramp: variable.share ? scene.ramps.heat : scene.ramps.plain,
-      low: variable.share ? 0 : undefined,
-      format: (stored) => (variable.share ? percent(stored) : formatValue(variable, stored)),
-      vertex: (j) => state.stage.variables[j][k],
-      row: (i) => rows.variables[i][k],
+      ramp: variable.proportion ? scene.ramps.heat : scene.ramps.plain,
+      low: variable.proportion ? 0 : undefined,
+      categories: variable.categories,
+      format: (stored) =>
+        variable.proportion && stored >= 0 ? percent(stored) : formatValue(variable, stored),
+      vertex: (j) => variable.vertices[scene.stages.indexOf(state.stage)][j],
+      row: (i) => variable.rows?.[i] ?? NaN,
     });
+  }
+  colourings.push({
+    name: "distance to graph",
+    kind: "distance",
+    ramp: scene.ramps.heat,
+    low: 0,
+    format: (stored) => formatValue({ offset: 0, scale: scene.distance_scale }, stored),
+    vertex: (j) => state.stage.mean_distance[j],
+    row: (i) => state.stage.row_distance[i],
   });
   columns.forEach((column, f) => {
     colourings.push({

@@ -1,7 +1,7 @@
 // The positions of the cards, vertices and rows, in pixels from the top left corner of the map before any zoom.
 
-import { classes, finalStage, isClassShown, rows, scene, state } from "./state.js";
-import { byId, lerpPoint, maxBy, quantile, range } from "./util.js";
+import { classes, finalStage, isChecked, isClassShown, rows, scene, state } from "./state.js";
+import { byId, clamp, maxBy, maximum, minimum, quantile, range } from "./util.js";
 
 export const CARD_HEADER_HEIGHT = 20;
 const CARD_GAP = 5;
@@ -10,19 +10,27 @@ const MAX_CARD_PADDING = 50;
 const ROTATIONS = [0, -0.2, -0.3, -0.5].map((turns) => turns * Math.PI); // each layout takes the one that fits best
 const PROJECTION_FILL = 0.88; // the share of the map's width and height that the projection takes
 const PROJECTION_TRIM = 0.001; // this share of the rows may lie outside, so that an outlier does not shrink the rest
-const GOLDEN_ANGLE = 2.39996; // its multiples favour no direction
+const GRAPH_TRIM = 0.02; // likewise on a card, where such rows go into the padding
+const CARD_EDGE = 4; // a row that would fall off its card is drawn this many pixels inside it
 
 export const mapSize = () => ({ width: byId("map").clientWidth, height: byId("map").clientHeight });
 
-/** The largest zoom at which `points`, rotated by `angle`, fit into `box`, and the transform that puts them there. */
-function fitInto(points, box, angle = 0, trim = 0) {
+/**
+ * The largest zoom at which a drawing, rotated by `angle`, fits into `box`, and the transform that puts it there.
+ * Every vertex fits, but on each side a share `trim` of the dots may lie outside.
+ */
+function fitInto({ vertices, dots }, box, angle, trim) {
   const cos = Math.cos(angle);
   const sin = Math.sin(angle);
   const rotate = ([x, y]) => [cos * x - sin * y, sin * x + cos * y];
   const [xRange, yRange] = [0, 1].map((axis) => {
-    const values = points.map((point) => rotate(point)[axis]);
-    const low = quantile(values, trim);
-    const high = quantile(values, 1 - trim);
+    const coordinate = (point) => rotate(point)[axis];
+    const dotLimits = dots.length
+      ? [trim, 1 - trim].map((share) => quantile(dots.map(coordinate), share))
+      : [];
+    const values = [...vertices.map(coordinate), ...dotLimits];
+    const low = minimum(values);
+    const high = maximum(values);
     return { middle: (low + high) / 2, extent: high - low || 1e-9 };
   });
   const zoom = Math.max(Math.min(box.width / xRange.extent, box.height / yRange.extent), 0);
@@ -62,31 +70,34 @@ function drawingArea(card) {
     y: card.top + CARD_HEADER_HEIGHT + height / 2 - 2,
     width: card.width - 2 * padding,
     height: height - 2 * padding,
-    padding,
   };
 }
 
-/** Positions in the graph view, where each skeleton is laid out on a card of its own. */
+function keepOnCard([x, y], { left, top, width, height }) {
+  return [
+    clamp(x, left + CARD_EDGE, left + width - CARD_EDGE),
+    clamp(y, top + CARD_HEADER_HEIGHT, top + height - CARD_EDGE),
+  ];
+}
+
+/** Positions in the graph view, where each skeleton and its rows are drawn on a card of their own. */
 export function graphPositions() {
-  const { skeleton, layout, projections } = state.stage;
+  const { skeleton, layout, row_layout } = state.stage;
   const cards = cardGrid();
-  const vertices = Array.from(skeleton, () => [NaN, NaN]);
+  const vertices = layout.map(() => [NaN, NaN]);
+  const dots = row_layout.map(() => [NaN, NaN]);
   for (const card of cards) {
-    const own = range(skeleton.length).filter((j) => skeleton[j] === card.skeleton);
-    const points = own.map((j) => layout[j]);
-    const fits = ROTATIONS.map((angle) => fitInto(points, drawingArea(card), angle));
+    const ownVertices = range(vertices.length).filter((j) => skeleton[j] === card.skeleton);
+    const ownRows = range(dots.length).filter((i) => scene.mapper || rows.label[i] === card.skeleton);
+    const drawing = {
+      vertices: ownVertices.map((j) => layout[j]),
+      dots: isChecked("dots") ? ownRows.map((i) => row_layout[i]) : [],
+    };
+    const fits = ROTATIONS.map((angle) => fitInto(drawing, drawingArea(card), angle, GRAPH_TRIM));
     const { transform } = maxBy(fits, ({ zoom }) => zoom);
-    for (const j of own) vertices[j] = transform(layout[j]);
+    for (const j of ownVertices) vertices[j] = transform(layout[j]);
+    for (const i of ownRows) dots[i] = keepOnCard(transform(row_layout[i]), card);
   }
-  const padding = cards.length ? drawingArea(cards[0]).padding : 0;
-  const dots = range(rows?.names.length ?? 0).map((i) => {
-    const [u, v] = projections.ends[i];
-    if (u < 0) return [NaN, NaN]; // the row is in none of Mapper's nodes
-    const [x, y] = lerpPoint(vertices[u], vertices[v], projections.tau[i]);
-    const jitter = Math.sqrt((i * Math.SQRT2) % 1); // rows at one distance would otherwise draw a false ring
-    const radius = 0.55 * padding * jitter * Math.min(projections.distance[i], 1.6);
-    return [x + radius * Math.cos(i * GOLDEN_ANGLE), y + radius * Math.sin(i * GOLDEN_ANGLE)];
-  });
   return { cards, vertices, dots };
 }
 
@@ -94,16 +105,16 @@ export function graphPositions() {
 export function projectionPositions() {
   const { width, height } = mapSize();
   const rowPoints = rows?.projected ?? [];
-  const shownPoints = [
-    ...rowPoints.filter((_, i) => isClassShown(rows.label[i])),
-    ...finalStage.projected.filter((_, j) => scene.mapper || isClassShown(finalStage.skeleton[j])),
-  ];
+  const drawing = {
+    vertices: finalStage.projected.filter((_, j) => scene.mapper || isClassShown(finalStage.skeleton[j])),
+    dots: rowPoints.filter((_, i) => isClassShown(rows.label[i])),
+  };
   const box = {
     x: width / 2,
     y: height / 2,
     width: PROJECTION_FILL * width,
     height: PROJECTION_FILL * height,
   };
-  const { transform } = fitInto(shownPoints, box, 0, PROJECTION_TRIM);
+  const { transform } = fitInto(drawing, box, 0, PROJECTION_TRIM);
   return { cards: [], vertices: state.stage.projected.map(transform), dots: rowPoints.map(transform) };
 }

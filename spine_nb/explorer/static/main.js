@@ -1,6 +1,8 @@
 // The entry point: it builds the controls, embeds the plot and draws the page.
 
 import {
+  addToSelection,
+  branchVerticesAt,
   choosePoint,
   chooseRow,
   chooseStage,
@@ -9,23 +11,28 @@ import {
   drawPanel,
   hideClasses,
   pause,
+  setSelection,
   slideTo,
   stepThroughQueue,
   toggleClass,
   togglePlay,
 } from "./actions.js";
 import { classBadge, listColourings } from "./colours.js";
+import { listenToKeyboard } from "./keyboard.js";
 import { mapSize } from "./layout.js";
 import { drawMap, layOutMap, viewKey } from "./map.js";
 import { drawOverlays } from "./overlays.js";
 import { listenToPointer } from "./pointer.js";
 import { openingPoint } from "./routes.js";
 import { shownQueue } from "./row_panel.js";
-import { classes, rows, scene, state } from "./state.js";
+import { describeBranch, downloadSelection, VERTEX_NOUNS } from "./selection_panel.js";
+import { classes, nearerEnd, rows, scene, state } from "./state.js";
 import { byId, element, plural, range } from "./util.js";
 import { embedPlot, fromScreen, viewport, zoomFactor, zoomTo } from "./viewport.js";
 
 const ZOOM_STEP = 1.6;
+const MAX_LISTED_BRANCHES = 500; // the others can still be selected on the map
+const MAX_LISTED_NEAR_MISSES = 3;
 const REDRAW_DELAY_MILLISECONDS = 120; // after a pan or a zoom, before the sizes are computed again
 
 function actionButton(action, ...children) {
@@ -89,6 +96,7 @@ function buildMapControls() {
     byId(`show-${option}`).parentElement.hidden = !offered;
     byId(`show-${option}`).onchange = drawMap;
   }
+  byId("show-dots").onchange = () => layOutMap((j) => j); // without its rows, a graph can fill its card
   byId("phases").append(...scene.stages.map((stage) => actionButton(() => chooseStage(stage))));
   byId("phases").hidden = scene.stages.length === 1;
   byId("zoom-in").onclick = () => zoomBy(ZOOM_STEP);
@@ -115,7 +123,7 @@ function onPanelClick({ target }) {
 
 function buildPanel() {
   document.querySelector("aside").onclick = onPanelClick;
-  document.querySelector("nav").hidden = !rows;
+  byId("tab-row").hidden = !rows;
   if (scene.mapper) byId("tab-point").textContent = "Graph";
   byId("tab-row").textContent = rows?.tab ?? "";
   byId("tab-point").onclick = () => choosePoint(state.point);
@@ -128,6 +136,38 @@ function buildPanel() {
     pause();
     slideTo(Number(target.value));
   };
+}
+
+function buildSelectionControls() {
+  const [vertexNoun] = VERTEX_NOUNS;
+  for (const noun of document.querySelectorAll(".vertex-noun")) noun.textContent = vertexNoun;
+  byId("tab-selection").onclick = () => setSelection(state.selected);
+  byId("select-vertex").onclick = () => addToSelection([nearerEnd(state.point)]);
+  byId("select-branch").onclick = () => addToSelection(branchVerticesAt(state.point));
+  byId("clear").onclick = () => setSelection([]);
+  byId("download").onclick = downloadSelection;
+
+  const menu = byId("branches");
+  const listed = scene.branches.slice(0, MAX_LISTED_BRANCHES);
+  menu.append(...listed.map((branch, number) => new Option(describeBranch(branch, number), number)));
+  menu.onchange = () => {
+    const number = menu.value;
+    setSelection(scene.branches[number]?.nodes ?? []);
+    menu.value = number; // any other change of the selection resets the menu
+  };
+}
+
+/** A line for each feature that narrowly missed its threshold, with a button that selects its nodes. */
+function buildNearMisses() {
+  const listed = scene.near_misses.slice(0, MAX_LISTED_NEAR_MISSES);
+  const lines = listed.map(({ text, nodes }) => {
+    const show = actionButton(() => setSelection(nodes), "Show where");
+    show.hidden = nodes.length === 0;
+    return element("p", "", text, " ", show);
+  });
+  const unlisted = scene.near_misses.length - listed.length;
+  if (unlisted) lines.push(element("p", "", `The Mapper's report lists ${unlisted} more.`));
+  byId("near-misses").append(...lines);
 }
 
 /** The overlays follow a pan or a zoom at once. The map is redrawn when it has come to rest. */
@@ -160,11 +200,14 @@ async function startPage() {
   buildClassButtons();
   buildMapControls();
   buildPanel();
+  buildSelectionControls();
+  buildNearMisses();
   drawControls();
   await embedPlot();
   layOutMap();
   choosePoint(openingPoint());
   listenToPointer();
+  listenToKeyboard();
   followPanAndZoom();
   followResize();
   document.body.dataset.ready = "true";

@@ -3,8 +3,10 @@
 import { colourScale, drawColourKey, GREY, imageOf, paletteColour } from "./colours.js";
 import { graphPositions, mapSize, projectionPositions } from "./layout.js";
 import { drawCards, drawOverlays } from "./overlays.js";
+import { groupsOf } from "./selection.js";
 import {
   classes,
+  finalStage,
   isChecked,
   isClassShown,
   isMisclassified,
@@ -33,6 +35,9 @@ import {
 const MANY_VERTICES = 500; // more are drawn as small markers, and never as images
 const MIN_IMAGE_SIZE = 13; // pixels
 const MAX_IMAGE_SIZE = 76;
+const ROW_OPACITY = 0.5;
+const FADED_OPACITY = 0.15; // of the rows outside a selection
+const HALO_WIDTH = 5; // pixels around a selected vertex
 const EDGE_COLOUR = "#7d8696";
 const TRANSITION_MILLISECONDS = 550;
 const MAX_ANIMATED_VERTICES = 1500;
@@ -77,6 +82,7 @@ function vertexSizes(vertices, edges, countOnScreen) {
 
 /** The rows as dots, and the misclassified ones as crosses. Many rows get smaller dots than few. */
 function drawRows(dots, colour, vertexSize) {
+  const selectedGroups = state.stage === finalStage ? groupsOf(state.selected) : new Set();
   const size = clamp(Math.min(150 * Math.sqrt(zoomFactor() / dots.length), vertexSize / 3), 2.5, 6);
   fillLayer("rows", dots, {
     ...startFields(rowPosition),
@@ -84,7 +90,8 @@ function drawRows(dots, colour, vertexSize) {
     marker: (i) => (isMisclassified(i) ? "x" : classes[rows.label[i]].marker),
     size: (i) => (isMisclassified(i) ? size + 2 : size),
     outline: (i) => (isMisclassified(i) ? clamp(size / 6, 0.4, 0.9) : 0),
-    opacity: () => (state.view === "graph" ? 0.3 : 0.45),
+    opacity: (i) =>
+      selectedGroups.size === 0 || selectedGroups.has(rows.group[i]) ? ROW_OPACITY : FADED_OPACITY,
   });
 }
 
@@ -140,6 +147,10 @@ export function drawMap() {
     ...endFields(([, v]) => vertexPosition(v)),
     colour: ([u]) => (byClass && !scene.mapper ? colours.vertex(u) : EDGE_COLOUR),
     width: () => lineWidth,
+  });
+  fillLayer("selected", stage === finalStage ? vertices.filter((j) => state.selected.has(j)) : [], {
+    ...startFields(vertexPosition),
+    size: (j) => (asImages ? Math.SQRT2 : 1) * size(j) + 2 * HALO_WIDTH, // a halo encloses an image's corners
   });
   fillLayer("vertices", vertices, {
     ...startFields(vertexPosition),

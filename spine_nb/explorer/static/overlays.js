@@ -87,7 +87,8 @@ function drawHandle() {
   const { lineWidth, imageSize } = viewport.drawn;
   const handle = byId("handle");
   handle.hidden = state.row !== null || !state.point;
-  const trail = handle.hidden ? [] : state.route.vertices.map((j) => toScreen(vertexPosition(j)));
+  const route = handle.hidden || state.tab === "selection" ? [] : state.route.vertices;
+  const trail = route.map((j) => toScreen(vertexPosition(j)));
   byId("trail").firstElementChild.setAttribute("points", trail.join(" "));
   if (handle.hidden) return;
   byId("trail").style.strokeWidth = 4 + 2 * lineWidth;
@@ -103,7 +104,6 @@ function drawHandle() {
 function rowMarks() {
   if (state.row === null) return [];
   const [x, y] = toScreen(rowPosition(state.row));
-  if (Number.isNaN(x)) return [];
   const marks = [];
   for (const side of scene.mapper ? [] : ["own", "rival"]) {
     const point = nearestPointOf(state.row, side);

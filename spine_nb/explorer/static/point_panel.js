@@ -5,7 +5,9 @@ import { ALL_ROWS, deviations, featureProfile, imageProfile, LISTED_FEATURES } f
 import { describeRow, rowButton } from "./row_panel.js";
 import {
   columns,
+  finalStage,
   formatValue,
+  nearerEnd,
   rows,
   scene,
   shownClassCounts,
@@ -27,7 +29,7 @@ export function describeVertex(j) {
   const hiddenRows = hiddenCount ? `, ${hiddenCount} of them hidden` : "";
   const facts = [`${scene.mapper ? "Holds" : "Stands for"} ${plural(count, "row")}${hiddenRows}`];
   if (scene.has_errors && count) facts.push(`${percent(stage.errors[j])} misclassified`);
-  if (colouring.kind === "variable" || colouring.kind === "feature") {
+  if (colouring.kind !== "class" && colouring.kind !== "errors") {
     facts.push(`${colouring.name}: ${colouring.format(colouring.vertex(j))}`);
   }
   return facts.join(" · ");
@@ -43,7 +45,9 @@ export function classBar(counts) {
     piece.style.background = paletteColour(c);
     return piece;
   });
-  const entries = present.map((c) => element("span", "", classBadge(c), ` ${counts[c]}`));
+  const entries = present.map((c) =>
+    element("span", "", classBadge(c), ` ${counts[c].toLocaleString("en")}`),
+  );
   return [element("div", "mix", ...pieces), element("div", "legend", ...entries)];
 }
 
@@ -110,6 +114,7 @@ function pointProfile(point, group) {
 export function drawPointPanel() {
   const { stage, point } = state;
   byId("walk").hidden = !point || state.route.vertices.length < 2;
+  byId("select-here").hidden = !point || stage !== finalStage;
   for (const id of ["point-facts", "profile", "neighbours"]) byId(id).replaceChildren();
   if (!point) {
     byId("point-title").textContent = "Every class is hidden";
@@ -124,8 +129,7 @@ export function drawPointPanel() {
     ? describeVertex(u)
     : `${Math.round(100 * tau)}% of the way along`;
 
-  if (scene.mapper && scene.labelled)
-    byId("profile").append(...classBar(shownClassCounts(tau < 0.5 ? u : v)));
+  if (scene.mapper && scene.labelled) byId("profile").append(...classBar(shownClassCounts(nearerEnd(point))));
   byId("profile").append(...pointProfile(point, group));
   if (rows) byId("neighbours").append(...nearestRowList(point));
   if (rows && scene.mapper && onVertex) byId("neighbours").append(memberList(u));

@@ -1,18 +1,28 @@
-// Mouse and touch on the map: hit testing, the tooltip, clicks, and dragging the handle.
+// Mouse and touch on the map: hit testing, the tooltip, clicks, dragging the handle, and selecting.
 
-import { choosePoint, chooseRow, isOnlyClassShown, pause, toggleOtherClasses } from "./actions.js";
+import {
+  addToSelection,
+  branchVerticesAt,
+  choosePoint,
+  chooseRow,
+  isOnlyClassShown,
+  pause,
+  toggleOtherClasses,
+  toggleSelected,
+} from "./actions.js";
 import { CARD_HEADER_HEIGHT } from "./layout.js";
 import { bettiInWords } from "./overlays.js";
 import { describeVertex, vertexName } from "./point_panel.js";
 import { neighboursOf } from "./routes.js";
 import { describeRow } from "./row_panel.js";
-import { classes, isMisclassified, scene, state, vertexPoint } from "./state.js";
+import { classes, finalStage, isMisclassified, scene, state, vertexPoint } from "./state.js";
 import { byId, clamp, distance, minBy } from "./util.js";
 import {
   fromScreen,
   pointPosition,
   rowPosition,
   vertexPosition,
+  verticesBetween,
   verticesOnScreen,
   viewport,
   zoomFactor,
@@ -31,6 +41,12 @@ let press = null; // while a pointer is down: where it went down, whether it has
 function pointerPixel(event) {
   const box = byId("map").getBoundingClientRect();
   return [event.clientX - box.left, event.clientY - box.top];
+}
+
+/** Whether a click or a drag selects vertices. Only those of the final stage can be selected. */
+function isSelecting(event) {
+  const modifier = event.shiftKey || event.ctrlKey || event.metaKey;
+  return state.stage === finalStage && (modifier || state.tab === "selection");
 }
 
 /** The point of `edges` that is nearest to a position on the map. */
@@ -59,7 +75,7 @@ function hitTest(event) {
   if (j !== undefined && pixelsTo(vertexPosition(j)) <= Math.max(size(j) / 2, radius)) {
     return { point: vertexPoint(j) };
   }
-  const row = minBy(dots, (i) => pixelsTo(rowPosition(i)));
+  const row = minBy(isSelecting(event) ? [] : dots, (i) => pixelsTo(rowPosition(i)));
   const toRow = row === undefined ? Infinity : pixelsTo(rowPosition(row));
   if (toRow <= radius / 2 && isMisclassified(row)) return { row };
   const point = nearestPointOn(edges, position);
@@ -73,8 +89,10 @@ function hitTest(event) {
   return scene.mapper ? {} : { c: viewport.positions.cards.find(isOnHeader)?.skeleton };
 }
 
-function tooltipText({ point, row, c }) {
-  if (point && point.u !== point.v) return "Drag along the segment";
+function tooltipText(event) {
+  const { point, row, c } = hitTest(event);
+  if (point && point.u !== point.v)
+    return isSelecting(event) ? "Click for the whole branch" : "Drag along the segment";
   if (point) return `${vertexName(point.u)}\n${describeVertex(point.u)}`;
   if (row !== undefined) return describeRow(row);
   if (c === undefined) return "";
@@ -84,7 +102,7 @@ function tooltipText({ point, row, c }) {
 
 function showTooltip(event) {
   const hovering = !event.buttons && event.pointerType !== "touch";
-  const text = hovering ? tooltipText(hitTest(event)) : "";
+  const text = hovering ? tooltipText(event) : "";
   const [x, y] = pointerPixel(event);
   const map = byId("map");
   const tooltip = byId("tooltip");
@@ -106,21 +124,39 @@ function dragHandle(event) {
     if (!nearer || toPointer(nearer) >= toPointer(point) - 1e-6) break;
     point = nearer;
   }
-  choosePoint(point, true);
+  choosePoint(point, { moving: true });
+}
+
+/** Stretch the selection rectangle from where the pointer went down to where it is. */
+function dragRectangle(event) {
+  const [x1, y1] = press.start;
+  const [x2, y2] = pointerPixel(event);
+  const rectangle = byId("rectangle");
+  rectangle.hidden = false;
+  rectangle.style.left = `${Math.min(x1, x2)}px`;
+  rectangle.style.top = `${Math.min(y1, y2)}px`;
+  rectangle.style.width = `${Math.abs(x2 - x1)}px`;
+  rectangle.style.height = `${Math.abs(y2 - y1)}px`;
+}
+
+/** What a drag from here moves: the rectangle, the handle, or nothing of ours, in which case Bokeh pans. */
+function startDrag(event) {
+  if (isSelecting(event)) return event.shiftKey ? dragRectangle : null;
+  const onHandle = byId("handle").contains(event.target);
+  const crowded = verticesOnScreen(viewport.drawn.vertices).length > CROWDED_VERTICES;
+  const { point } = onHandle || crowded || event.pointerType === "touch" ? {} : hitTest(event);
+  if (!onHandle && !point) return null;
+  pause();
+  if (point) choosePoint(point);
+  return dragHandle;
 }
 
 function onPointerDown(event) {
   if (event.button !== 0) return;
-  press = { start: pointerPixel(event), moved: false, drag: null };
-  const onHandle = byId("handle").contains(event.target);
-  const crowded = verticesOnScreen(viewport.drawn.vertices).length > CROWDED_VERTICES;
-  const { point } = onHandle || crowded || event.pointerType === "touch" ? {} : hitTest(event);
-  if (!onHandle && !point) return; // Bokeh pans
-  press.drag = dragHandle;
+  press = { start: pointerPixel(event), moved: false, drag: startDrag(event) };
+  if (!press.drag) return;
   event.stopPropagation();
   byId("map").setPointerCapture(event.pointerId);
-  pause();
-  if (point) choosePoint(point);
 }
 
 function onPointerMove(event) {
@@ -129,10 +165,12 @@ function onPointerMove(event) {
   showTooltip(event);
 }
 
-function onPointerUp(event) {
-  const { point, row, c } = press && !press.moved ? hitTest(event) : {};
-  press = null;
-  if (point) {
+function onMapClick(event) {
+  const { point, row, c } = hitTest(event);
+  if (point && isSelecting(event)) {
+    state.point = point; // the keyboard carries on from here
+    toggleSelected(point.u === point.v ? [point.u] : branchVerticesAt(point));
+  } else if (point) {
     pause();
     choosePoint(point);
   } else if (row !== undefined) {
@@ -142,8 +180,19 @@ function onPointerUp(event) {
   }
 }
 
-function onPointerCancel() {
+function onPointerUp(event) {
+  if (press && !press.moved) {
+    onMapClick(event);
+  } else if (press?.drag === dragRectangle) {
+    const corners = [press.start, pointerPixel(event)].map(fromScreen);
+    addToSelection(verticesBetween(viewport.drawn.vertices, ...corners));
+  }
+  endPress();
+}
+
+function endPress() {
   press = null;
+  byId("rectangle").hidden = true;
 }
 
 /** Inside a notebook or another page, the wheel scrolls that page until the map has been clicked. */
@@ -167,7 +216,7 @@ export function listenToPointer() {
   byId("map").addEventListener("pointerdown", onPointerDown, BEFORE_BOKEH);
   byId("map").addEventListener("pointermove", onPointerMove, BEFORE_BOKEH);
   window.addEventListener("pointerup", onPointerUp, BEFORE_BOKEH);
-  window.addEventListener("pointercancel", onPointerCancel, BEFORE_BOKEH);
+  window.addEventListener("pointercancel", endPress, BEFORE_BOKEH);
   byId("map").addEventListener("pointerleave", () => {
     byId("tooltip").hidden = true;
   });

@@ -6,8 +6,8 @@ import { clamp, element, note, percent, range } from "./util.js";
 
 export const LISTED_FEATURES = 12; // if there are more, they are ranked and the rest are folded away
 export const ALL_ROWS = classes.length; // the groups are the classes, and then all rows together
-const RED = [190, 40, 30];
-const BLUE = [20, 90, 170];
+export const RED = [190, 40, 30];
+export const BLUE = [20, 90, 170];
 const FULL_DIFFERENCE = 0.6; // a pixel that differs by this share of black to white gets the full colour
 
 /** An image with a caption. */

@@ -31,6 +31,8 @@ export const state = {
   view: scene.view, // "graph" or "projection"
   hiddenClasses: new Set(),
   colouring: null,
+  tab: "point", // the open tab of the panel: "point", "selection" or "row"
+  selected: new Set(), // vertices of the final stage
   point: null, // the handle's position { u, v, tau }, with u === v on a vertex
   route: { vertices: [] }, // the path or loop that the slider follows; a loop ends with its first vertex
   moving: false, // whether the handle is being moved along its route
@@ -39,6 +41,7 @@ export const state = {
 };
 
 export const vertexPoint = (j) => ({ u: j, v: j, tau: 0 });
+export const nearerEnd = ({ u, v, tau }) => (tau < 0.5 ? u : v);
 export const isChecked = (option) => byId(`show-${option}`).checked;
 export const isClassShown = (c) => !state.hiddenClasses.has(c);
 export const isMisclassified = (i) => scene.has_errors && rows.label[i] !== rows.predicted[i];
