@@ -29,7 +29,7 @@ PACKAGE = Path(spine_nb.__file__).parent
 
 def python(code, stderr=subprocess.PIPE, **environment):
     command = [sys.executable, "-c", code]
-    done = subprocess.chunk(
+    done = subprocess.run(
         command, env=os.environ | environment, stdout=subprocess.PIPE, stderr=stderr, text=True
     )
     assert done.returncode == 0, done.stderr
@@ -85,7 +85,7 @@ def test_distance_bounds_never_change_a_fit(monkeypatch, n_features, rate, epoch
 
 def test_sharing_out_even_the_smallest_work_never_changes_a_model(monkeypatch):
     X, y = toy.spirals(3000)
-    alone = SpineClassifier(500, random_state=0).fit(X, y)
+    alone = SpineClassifier(500, engine="compiled", random_state=0).fit(X, y)
     for module in ("phases.nerve", "phases.anneal", "search.nearest", "phases.fit"):
         monkeypatch.setattr(f"spine_nb.fast.{module}.useful_threads", lambda cost, threads, *least: threads)
     shared = SpineClassifier(500, engine=compiled_engine(threads=3), random_state=0).fit(X, y)
@@ -251,7 +251,7 @@ with ThreadPoolExecutor(1) as other:
 def test_overlapping_callers_each_get_their_own_blas_limit_back():
     if importlib.util.find_spec("faiss") is None:
         pytest.skip("faiss, which brings an OpenBLAS built on OpenMP, is not installed")
-    coefficients = python(OVERLAP, OMP_NUM_THREADS="2").stdout.splitlines()
-    if coefficients == ["skip"]:
+    lines = python(OVERLAP, OMP_NUM_THREADS="2").stdout.splitlines()
+    if lines == ["skip"]:
         pytest.skip("no BLAS here has a limit for each thread")
-    assert coefficients == ["1 1 1 1", "2 1", "2 3"]
+    assert lines == ["1 1 1 1", "2 1", "2 3"]

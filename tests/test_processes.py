@@ -25,7 +25,7 @@ def python(code, **options):
 
 
 def prototypes(kind, n_jobs):
-    X, y = make_classification(1500, 6, n_informative=4, n_classes=3, random_state=0)
+    X, y = make_classification(3000, 6, n_informative=4, n_classes=3, random_state=0)
     model = kind(200, random_state=1, n_jobs=n_jobs).fit(X, y)
     return np.r_[model.prototypes_.ravel(), model.predict_proba(X).ravel()]
 
@@ -47,14 +47,24 @@ def test_imports_are_light():
 
 
 def test_a_second_process_compiles_nothing(ring):
-    SpineClassifier(20).fit(*ring)
+    SpineClassifier(20, engine="compiled").fit(*ring)
     code = """
 from numba.core import event
 from spine_nb import SpineClassifier, toy
 with event.install_recorder("numba:run_pass") as passes:
-    SpineClassifier(20).fit(*toy.ring_and_blob()).predict(toy.annulus())
+    SpineClassifier(20, engine="compiled").fit(*toy.ring_and_blob()).predict(toy.annulus())
 print(len(passes.buffer))"""
     assert python(code) == "0\n"
+
+
+ONE_KERNEL = """
+import numpy as np
+from spine_nb.fast.search import tiles
+order = np.arange(32)
+tiles.kd_sort(-np.arange(32.0)[:, None], order)
+assert min(order[:16]) == 16
+print("cached" if tiles.kd_sort.stats.cache_hits else "compiled")
+"""
 
 
 def test_nowhere_to_cache(root, tmp_path):
@@ -65,11 +75,33 @@ def test_nowhere_to_cache(root, tmp_path):
     (tmp_path / "home").touch()
     env = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     env |= {"HOME": str(tmp_path / "home"), "XDG_CACHE_HOME": str(tmp_path / "home")}
-    code = (
-        "import spine_nb as s; print(s.SpineClassifier(2).fit([[0], [4]], [0, 1]).predict([[3]]), s.__file__)"
+    assert python(ONE_KERNEL + "print(tiles.__file__)", cwd=tmp_path, env=env).startswith(
+        f"compiled\n{tmp_path}"
     )
-    assert python(code, cwd=tmp_path, env=env).startswith(f"[1] {tmp_path}")
     assert not list(tmp_path.rglob("*.nbi"))
+
+
+def test_a_damaged_cache_is_rebuilt(tmp_path):
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    assert python(ONE_KERNEL, env=env) == "compiled\n"
+    damages = [
+        ("*.nbi", lambda content: b""),
+        ("*.nbc", lambda content: content[: len(content) // 2]),
+        ("*.nbc", lambda content: content[:1000] + bytes(1000) + content[2000:]),
+    ]
+    for pattern, damage in damages:
+        (path,) = tmp_path.rglob(pattern)
+        path.write_bytes(damage(path.read_bytes()))
+        assert python(ONE_KERNEL, env=env) == "compiled\n"
+    assert python(ONE_KERNEL, env=env) == "cached\n"
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_cache_without_space_does_not_stop_a_run(tmp_path):
+    no_space = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (0, 0))"
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    assert python(no_space + ONE_KERNEL, env=env) == "compiled\n"
+    assert not list(tmp_path.rglob("*.nb?"))
 
 
 @pytest.mark.parametrize("n_jobs", [1, 2])
@@ -78,7 +110,7 @@ def test_ctrl_c_stops_a_fit_that_would_never_end(n_jobs):
 import signal
 from spine_nb import SpineClassifier, toy
 signal.signal(signal.SIGINT, signal.default_int_handler)
-SpineClassifier().fit(*toy.spirals())
+SpineClassifier(engine="compiled").fit(*toy.spirals())
 print(flush=True)
 SpineClassifier(epochs=(10**9, 1, 1), n_jobs={n_jobs}).fit(*toy.spirals(5000))"""
     with subprocess.Popen(

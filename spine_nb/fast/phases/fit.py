@@ -164,9 +164,7 @@ class _BatchSearch:
 
     def next_epoch(self, epoch: int) -> None:
         "Prepare for an epoch other than the first, which is number 0."
-        if (
-            epoch > 1 and self.epoch_cost > self.first_cost
-        ):  # the vertices move too fast for the bounds to help
+        if epoch > 1 and self.epoch_cost > self.first_cost:  # the vertices move too fast for bounds
             self.tile_bounds = None
         if self.tile_bounds is not None:
             begin_epoch(self.index, self.tile_bounds)

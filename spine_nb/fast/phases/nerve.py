@@ -60,8 +60,6 @@ def build_nerve(
     def clusters_of(k: int) -> list[Cluster]:
         return cluster_preimage(X[cover.rows[k]], settings, streams[k], fast_hdbscan_labels, nearest_rows)
 
-    n_pairs = sum(
-        len(rows) ** 2 for rows in cover.rows
-    )  # at worst, HDBSCAN measures every pair in a preimage
+    n_pairs = sum(len(rows) ** 2 for rows in cover.rows)  # at worst, HDBSCAN measures all of these
     threads = useful_threads(n_pairs * X.shape[1], threads, MIN_POOL_COST)
     return nerve_of_clusters(X, cover, thread_map(clusters_of, range(len(cover.rows)), threads))

@@ -161,17 +161,14 @@ def _accumulate(
             continue
 
         captured = a != NONE  # from here on, a and b are the vertices that touch every object in the ball
-        near = segment_balls.overlaps[
-            : find_overlaps(segment_balls, gains.X, i, i, radius * radius, NO_LIMIT)
-        ]
+        n_near = find_overlaps(segment_balls, gains.X, i, i, radius * radius, NO_LIMIT)
+        near = segment_balls.overlaps[:n_near]
         n_entering = 0  # the shortcuts inside the ball are gathered at the front of `near`
         for segment in near:
-            if captured and a == NONE and b == NONE:  # no one removal could release the row
+            if captured and a == NONE and b == NONE:  # no single removal could release the row
                 break
-            if (
-                captured and segment < m and segment != a and segment != b
-            ):  # this removal does not affect the row
-                continue
+            if captured and segment < m and segment != a and segment != b:
+                continue  # the removal that this shortcut belongs to does not affect the row
             u, v = gains.segments[segment, 0], gains.segments[segment, 1]
             if to_segment_within(gains.X, i, gains.vertices, u, v, radius) >= radius:
                 continue

@@ -40,12 +40,13 @@ def pull_table(hops: Array, width: float, rate: float) -> Array:
 
 def _present(vertices: Array, pull: Array, rows: Array) -> None:
     "Move `vertices`, of shape (classes, vertices, features), for `rows`, of shape (steps, classes, features)."
-    every_class = np.arange(len(vertices))
-    pull = pull[..., None]
+    n_classes, n_vertices, _ = vertices.shape
+    first_vertex = n_vertices * np.arange(n_classes)
+    pull = pull.reshape(-1, n_vertices, 1)
     for x in rows[:, :, None]:
         offsets = x - vertices
         winners = np.einsum("cvf,cvf->cv", offsets, offsets).argmin(axis=1)
-        offsets *= pull[every_class, winners]
+        offsets *= pull.take(first_vertex + winners, axis=0)
         vertices += offsets
 
 
@@ -59,9 +60,8 @@ def anneal(
 ) -> list[Skeleton]:
     "Phase 1: fit each skeleton's vertices to the rows of its own class."
     streams = rng.spawn(len(skeletons))
-    result = [
-        Skeleton(X.mean(axis=0, keepdims=True), np.empty((0, 2))) for X in classes
-    ]  # for single vertices
+    # A skeleton with a single vertex goes straight to the mean of its class.
+    result = [Skeleton(X.mean(axis=0, keepdims=True), np.empty((0, 2))) for X in classes]
     moving = [c for c, skeleton in enumerate(skeletons) if len(skeleton) > 1]
     if not moving:
         return result
@@ -90,7 +90,7 @@ def _step_factors(distance: Array, rate: float, scale: float) -> Array:
     own, rival = distance[has_direction].T
     total = own + rival
     exponents = -scale * np.abs(own - rival) / total
-    tail = np.array([math.exp(each) for each in exponents.tolist()])  # np.exp may round unlike compiled code
+    tail = np.fromiter(map(math.exp, exponents.tolist()), float)  # np.exp may round unlike compiled code
     length = rate * scale * tail / ((1 + tail) * (1 + tail)) * 2 * (own / total) * (rival / total)
     factors[has_direction, OWN] = length / own
     factors[has_direction, RIVAL] = -length / rival
@@ -215,10 +215,8 @@ def _errors_without(
     present, replacements = np.split(is_within, [len(ends)])
 
     objects = np.arange(len(ends)).repeat(2)
-    touches = sparse.csr_array(
-        (np.ones(len(objects), dtype=bool), (ends.ravel(), objects))
-    )  # vertex by object
-    n_lost = touches @ present.astype(np.int64)
+    incidence = sparse.csr_array((np.ones(len(objects), dtype=bool), (ends.ravel(), objects)))
+    n_lost = incidence @ present.astype(np.int64)
     is_captured = n_lost < present.sum(axis=0)
     is_captured[list(shortcuts)] |= replacements
     return is_captured @ cost

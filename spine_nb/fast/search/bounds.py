@@ -126,9 +126,8 @@ def track_drift(index: Index, tile_bounds: DistanceBounds, moved: Array) -> None
 
 def begin_epoch(index: Index, tile_bounds: DistanceBounds) -> None:
     "Add each tile's drift to its past drift, and record where the vertices start the next epoch."
-    tile_bounds.past_drift[:] = np.nextafter(
-        tile_bounds.past_drift + tile_bounds.drift, np.float32(np.inf)
-    )  # rounded up
+    total = tile_bounds.past_drift + tile_bounds.drift
+    tile_bounds.past_drift[:] = np.nextafter(total, np.float32(np.inf))  # rounded up
     tile_bounds.drift[:] = 0
     tile_bounds.epoch_start[:] = index.vertices
 

@@ -151,9 +151,8 @@ def _workspace(thread: int, n_features: int, n_tiles: int, mode: int, n_slots: i
 def find_threshold(index: Index, work: Workspace, r: int, slot: int, stretch: float, lift: float) -> float:
     "The approximate squared distance above which a class of this stretch and lift cannot win the slot."
     unit = index.tiles.frame.unit
-    threshold = (work.upper[r, slot] * (1 + ROUNDING) - lift) / (stretch * unit * unit) + work.rows[
-        r
-    ].rounding_error
+    in_frame = (work.upper[r, slot] * (1 + ROUNDING) - lift) / (stretch * unit * unit)
+    threshold = in_frame + work.rows[r].rounding_error
     return threshold if threshold < 10 * MAX_DISTANCE2 else 10 * MAX_DISTANCE2
 
 
@@ -165,9 +164,7 @@ def add_candidate(index: Index, work: Workspace, r: int, slot: int, tile: int, b
     unit = index.tiles.frame.unit
     weight = index.stretch[c] * unit * unit
     least = np.float64(reduce_min(bounds))
-    tolerance = 2 * (
-        row.rounding_error + index.tiles.rounding_error[tile]
-    )  # from a lower bound to its upper bound
+    tolerance = 2 * (row.rounding_error + index.tiles.rounding_error[tile])  # upper less lower bound
     least_lower = least + row.norm2 - row.rounding_error
 
     candidate = work.candidates[work.n_candidates]
@@ -194,9 +191,8 @@ def _list_survivors(index: Index, work: Workspace) -> int:
         count += not candidate.lower > work.upper[candidate.row, candidate.slot]
     for k in numbers[:count]:
         candidate = work.candidates[k]
-        lane_object = index.lane_object[
-            candidate.tile * SIMD_WIDTH + trailing_zeros(candidate.lanes) % SIMD_WIDTH
-        ]
+        first_lane = trailing_zeros(candidate.lanes) % SIMD_WIDTH
+        lane_object = index.lane_object[candidate.tile * SIMD_WIDTH + first_lane]
         candidate.u = index.ends[lane_object, 0]
         candidate.v = index.ends[lane_object, 1]
     return count

@@ -80,7 +80,7 @@ class Approximation(NamedTuple):
 
     to_vertices: Array
     to_segments: Array  # ends included
-    tau: Array  # per segment: the position of its nearest point
+    G: Array  # per segment
     tolerance: Array  # per row: a bound on the error of its squared distances
 
 
@@ -116,7 +116,7 @@ class DistanceFilter:
         to_segments += to_u
 
         tolerance = RELATIVE_TOLERANCE * (X.shape[1] + 2) * (norm2 + self.largest_norm2) + UNDERFLOW
-        return Approximation(to_vertices, to_segments, tau, tolerance)
+        return Approximation(to_vertices, to_segments, G, tolerance)
 
 # %% ../../../nbs/fast/search/01_vectorized.ipynb #f987aef4
 CACHE_ELEMENTS = 2**16  # arrays of this size stay in the processor's cache
@@ -239,13 +239,13 @@ class VectorizedSearch(PlainSearch):
                 upper[y, np.arange(len(X))] = np.inf
             threshold[lower > upper.min(axis=0) * (1 + ROUNDING)] = -np.inf
 
-        is_beyond = np.vstack(
-            [
-                approximate.to_vertices > threshold.repeat(n_vertices, axis=0),
-                approximate.to_segments > threshold.repeat(n_segments, axis=0),
-            ]
-        )
-        objects, rows = np.divmod(np.flatnonzero(~is_beyond), len(X))
+        vertices, vertex_rows = _not_above(approximate.to_vertices, threshold.repeat(n_vertices, axis=0))
+        segments, segment_rows = _not_above(approximate.to_segments, threshold.repeat(n_segments, axis=0))
+        length2 = self._filter.length2[segments, 0]
+        excess = np.abs(approximate.G[segments, segment_rows] - length2) - length2
+        may_be_inside = ~(excess > 4 * approximate.tolerance[segment_rows])
+        rows = np.concatenate([vertex_rows, segment_rows[may_be_inside]])
+        objects = np.concatenate([vertices, len(self.vertices) + segments[may_be_inside]])
         return rows, objects
 
     def _refine(self, X: Array, mode: int, y: Array, rows: Array, objects: Array, found: Nearest) -> None:
@@ -261,14 +261,20 @@ class VectorizedSearch(PlainSearch):
             slots = owner if mode == EACH else np.zeros_like(owner)
 
         cells = np.ravel_multi_index((rows, slots), found.object.shape)
-        best_first = np.lexsort(
-            (objects, raw, owner, distance)
-        )  # a large lift can hide a difference in `raw`
-        cells, first = np.unique(cells[best_first], return_index=True)
-        winners = best_first[first]
+        winners = np.arange(len(cells))
+        if np.bincount(cells - cells.min()).max() > 1:  # some slot has several candidates
+            # Within a class we compare `raw`, since a large lift can hide a difference in `distance`.
+            best_first = np.lexsort((objects, raw, owner, distance))
+            cells, first = np.unique(cells[best_first], return_index=True)
+            winners = best_first[first]
         found.distance.put(cells, distance[winners])
         found.object.put(cells, objects[winners])
         found.tau.put(cells, tau[winners])
+
+
+def _not_above(values: Array, limits: Array) -> tuple[Array, Array]:
+    "The row and column numbers of the `values` that do not exceed their `limits`."
+    return np.divmod(np.flatnonzero(~(values > limits)), values.shape[1])
 
 
 def _run_minima(values: Array, lengths: list[int]) -> Array:
