@@ -81,6 +81,15 @@ class Inputs:
         return self.labels != self.predicted
 
 
+def _user_table(X: Any) -> pd.DataFrame:
+    "`X` as a pandas DataFrame. A polars column of integers stays one even if it has missing values."
+    table = as_table(X)
+    for column in X.get_columns() if hasattr(X, "get_columns") else []:
+        if column.dtype.is_integer() and column.null_count():
+            table[column.name] = pd.array(column.to_list())
+    return table
+
+
 def _plain_columns(names: list[str]) -> list[Column]:
     return [Column(name, np.array([f])) for f, name in enumerate(names)]
 
@@ -110,7 +119,7 @@ def classifier_inputs(model: SkeletonClassifier, X: ArrayLike, y: ArrayLike | No
     if model.preparation_ is None:
         check_numeric(X)
     points = model.prepared(X)
-    table = as_table(X)
+    table = _user_table(X)
     if model.preparation_ is None:
         columns = _plain_columns(model.feature_names_)
         values = points
@@ -185,7 +194,7 @@ def mapper_inputs(mapper: Mapper, X: ArrayLike, y: ArrayLike | None) -> Inputs:
         points=points,
         values=points,
         columns=_plain_columns(names),
-        table=as_table(X),
+        table=_user_table(X),
         y=column,
         classes=classes,
         labels=labels,
@@ -259,7 +268,7 @@ def colour_variables(
     variables = []
     new_columns = {}
     for name, values in _named_colours(color, inputs.table).items():
-        what = f"color {name!r}"
+        what = "color" if name == "color" else f"color {name!r}"
         if isinstance(values, Mapping) or (np.shape(values) == (n_vertices,) and n_vertices != n_rows):
             variables += _variables_of(str(name), _vertex_column(values, n_vertices, what), None)
         else:

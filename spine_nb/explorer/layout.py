@@ -15,7 +15,6 @@ from ..mapper.layout import graph_layout
 from ..plots.projection import Plane
 
 # %% ../../nbs/explorer/04_layout.ipynb #4349b534
-_NOISE_QUANTILE = 0.1  # low enough to be noise even if the graph misses most of the rows
 _LONE_VERTEX_RADIUS = 0.25  # in a skeleton with no edges, the median row is drawn this far from its vertex
 
 
@@ -28,6 +27,19 @@ def _unit_vectors(vectors: Array, default: Array) -> Array:
 def _total_length(points: Array, edges: Array) -> float:
     u, v = edges.T
     return float(np.linalg.norm(points[v] - points[u], axis=1).sum())
+
+
+def _layout_tangents(layout: Array, edges: Array, u: Array, v: Array, tau: Array) -> Array:
+    "The direction of the drawn graph at `tau` on the way from u to v. It turns smoothly along a path."
+    degree = np.bincount(edges.ravel(), minlength=len(layout))
+    neighbour_sum = np.zeros(len(layout), dtype=int)
+    np.add.at(neighbour_sum, edges, edges[:, ::-1])
+    before = np.where(degree[u] == 2, neighbour_sum[u] - v, u)  # the other neighbour of u, if it has two
+    after = np.where(degree[v] == 2, neighbour_sum[v] - u, v)
+    horizontal = np.array([1.0, 0.0])
+    at_u = _unit_vectors(layout[v] - layout[before], horizontal)
+    at_v = _unit_vectors(layout[after] - layout[u], horizontal)
+    return _unit_vectors(at_u + tau * (at_v - at_u), horizontal)
 
 
 def place_rows(
@@ -45,23 +57,23 @@ def place_rows(
     neighbour[skeleton.edges] = skeleton.edges[:, ::-1]
     far_end = np.where(u == v, neighbour[u], v)
     direction = _unit_vectors(vertices[far_end] - vertices[u], default=plane.basis[0])
-    tangent = _unit_vectors(layout[far_end] - layout[u], default=np.array([1.0, 0.0]))
+    tangent = _layout_tangents(layout, skeleton.edges, u, far_end, tau)
     normal = np.column_stack([-tangent[:, 1], tangent[:, 0]])
 
     along = (residual * direction).sum(axis=1)
-    perpendicular = residual - along[:, None] * direction
-    squared = (perpendicular**2).sum(axis=1)
-    across = np.sqrt(np.maximum(squared - np.quantile(squared, _NOISE_QUANTILE), 0))
-    edge_x, edge_y = plane.basis @ direction.T
-    row_x, row_y = plane.basis @ perpendicular.T
-    side = np.where(edge_x * row_y - edge_y * row_x < 0, -1, 1)
+    edge_x, edge_y = _unit_vectors(direction @ plane.basis.T, default=np.array([1.0, 0.0])).T
+    row_x, row_y = plane.basis @ residual.T
+    in_plane = edge_x * row_y - edge_y * row_x
+    remainder = (residual**2).sum(axis=1) - along**2 - in_plane**2
+    excess = np.maximum(remainder - np.median(remainder), 0)
+    across = np.copysign(np.sqrt(in_plane**2 + excess), in_plane)
 
     data_length = _total_length(vertices, skeleton.edges)
     if data_length > 0:
         scale = _total_length(layout, skeleton.edges) / data_length
     else:
         scale = _LONE_VERTEX_RADIUS / (np.median(nearest.distance) or 1)
-    return anchor + scale * (along[:, None] * tangent + (side * across)[:, None] * normal)
+    return anchor + scale * (along[:, None] * tangent + across[:, None] * normal)
 
 # %% ../../nbs/explorer/04_layout.ipynb #d734ddce
 def stage_layout(inputs: Inputs, stage: Stage, plane: Plane, sample: Array) -> tuple[Array, Array]:

@@ -84,8 +84,15 @@ def _empty_plot() -> object:
     )
     segments = layer("segments", "x1 y1 colour width")
     plot.segment("x", "y", "x1", "y1", color="colour", line_width="width", source=segments)
-    selected = layer("selected", "size")
-    plot.scatter(size="size", fill_color="#ffd84d", line_color="#1c2330", line_width=1.5, source=selected)
+    selected = layer("selected", "marker size")
+    plot.scatter(
+        marker="marker",
+        size="size",
+        fill_color="#ffd84d",
+        line_color="#1c2330",
+        line_width=1.5,
+        source=selected,
+    )
     vertices = layer("vertices", "colour marker size outline")
     plot.scatter(marker="marker", size="size", fill_color="colour", line_color="outline", source=vertices)
     pies = layer("pies", "radius start end colour")

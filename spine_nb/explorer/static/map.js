@@ -150,7 +150,8 @@ export function drawMap() {
   });
   fillLayer("selected", stage === finalStage ? vertices.filter((j) => state.selected.has(j)) : [], {
     ...startFields(vertexPosition),
-    size: (j) => (asImages ? Math.SQRT2 : 1) * size(j) + 2 * HALO_WIDTH, // a halo encloses an image's corners
+    marker: () => (asImages ? "square" : "circle"),
+    size: (j) => size(j) + (asImages ? 3 : 2) * HALO_WIDTH, // an image also has a frame
   });
   fillLayer("vertices", vertices, {
     ...startFields(vertexPosition),

@@ -46,7 +46,7 @@ export function classBar(counts) {
     return piece;
   });
   const entries = present.map((c) =>
-    element("span", "", classBadge(c), ` ${counts[c].toLocaleString("en")}`),
+    element("span", "", classBadge(c), ` (${counts[c].toLocaleString("en")})`),
   );
   return [element("div", "mix", ...pieces), element("div", "legend", ...entries)];
 }
