@@ -8,6 +8,7 @@ __all__ = ['N_FEATURES', 'N_CLUSTERS', 'CLUSTER_SPREAD', 'RARE_CLASS', 'RARE_ROW
            'make_labels', 'make_features', 'lazy_data', 'measure']
 
 # %% ../../nbs/study/13_bench_dask.ipynb #e35f096b
+import logging
 import os
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -97,7 +98,7 @@ def _fit_on_cluster(
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address="127.0.0.1:0",
-        silence_logs="critical",
+        silence_logs=logging.CRITICAL,
     )
     with cluster, Client(cluster) as client, TemporaryDirectory() as folder:
         fitted = [clone(model).fit(*lazy_data(n_rows)) for model in models]
