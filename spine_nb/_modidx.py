@@ -2242,8 +2242,6 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                              'spine_nb/study/bench_dask.py'),
                                            'spine_nb.study.bench_dask._fit_on_cluster': ( 'study/bench_dask.html#_fit_on_cluster',
                                                                                           'spine_nb/study/bench_dask.py'),
-                                           'spine_nb.study.bench_dask._peak_megabytes': ( 'study/bench_dask.html#_peak_megabytes',
-                                                                                          'spine_nb/study/bench_dask.py'),
                                            'spine_nb.study.bench_dask.lazy_data': ( 'study/bench_dask.html#lazy_data',
                                                                                     'spine_nb/study/bench_dask.py'),
                                            'spine_nb.study.bench_dask.make_features': ( 'study/bench_dask.html#make_features',
