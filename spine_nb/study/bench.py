@@ -142,14 +142,16 @@ def _fit(bench: _Bench) -> Iterator[Measurement]:
 
 def _auto_budget(bench: _Bench) -> Iterator[Measurement]:
     fold = bench.fold("satimage" if "satimage" in bench.names else bench.names[-1])
+    data = {"digits": load_digits(return_X_y=True), fold.name: (fold.X, fold.y)}
     two = AdaptiveSpineClassifier("auto", random_state=0, n_jobs=2)
     one = AdaptiveSpineClassifier("auto", random_state=0, n_jobs=1)
-    with threadpool_limits(1):
-        two.fit(fold.X, fold.y)  # starts the worker processes, which later fits reuse
-        times = _best_times(bench.repeats, partial(two.fit, fold.X, fold.y), partial(one.fit, fold.X, fold.y))
-    if not np.array_equal(one.prototypes_, two.prototypes_):
-        raise RuntimeError(f"two cores gave another model on {fold.name}, which is a bug")
-    yield Measurement(f'budget="auto" on {fold.name}, two cores (s)', "one core", *times)
+    for name, (X, y) in data.items():
+        with threadpool_limits(1):
+            two.fit(X, y)  # starts the worker processes and loads their kernels; later fits reuse them
+            times = _best_times(bench.repeats, partial(two.fit, X, y), partial(one.fit, X, y))
+        if not np.array_equal(one.prototypes_, two.prototypes_):
+            raise RuntimeError(f"two cores gave another model on {name}, which is a bug")
+        yield Measurement(f'budget="auto" on {name}, two cores (s)', "one core", *times)
 
 
 def _threads(bench: _Bench) -> Iterator[Measurement]:

@@ -147,7 +147,7 @@ def _explain_failures(dispatcher: Dispatcher) -> None:
                 f'({type(error).__name__}). Install another version of numba, or use engine="plain".'
             ) from error
 
-    dispatcher.compile = compile_or_explain
+    dispatcher.compile = compile_or_explain  # type: ignore[method-assign, assignment]
 
 
 def kernel(function: Function, **options: Any) -> Function:

@@ -70,11 +70,8 @@ def _bound_by_boxes(index: Index, work: Workspace, X: Array, stored: Array) -> N
         store(work.projection, 0, project(tiles.frame, work.rows32, 0))
         for group in range(len(tiles.tile_boxes)):  # the next group overwrites the spare lanes
             to_boxes = box_distances(tiles.tile_boxes, group, work.projection) * broadcast(1 / SAFETY_FACTOR)
-            store(
-                work.to_boxes,
-                tiles.first_tile[group],
-                max(to_boxes - broadcast(rounding_error), broadcast(0)),
-            )
+            lower = max(to_boxes - broadcast(rounding_error), broadcast(0))
+            store(work.to_boxes, tiles.first_tile[group], lower)
         for tile in range(len(tiles.group)):
             stored[i, tile] = math.sqrt(work.to_boxes[tile])
 
