@@ -155,7 +155,7 @@ def _encode_classes(y: pd.Series | None, n_rows: int) -> tuple[list[str], Array]
     return names, labels.codes.astype(int) % len(names)  # a missing label has the code -1
 
 
-def _mapper_features(mapper: Mapper, X: ArrayLike) -> tuple[list[str], Array]:
+def _mapper_features(mapper: Mapper, X: Any) -> tuple[list[str], Array]:
     "The names and the values of those columns of `X` that are the Mapper's features."
     precomputed = mapper.metric == "precomputed"
     if hasattr(X, "columns"):
