@@ -159,7 +159,7 @@ def test_a_configured_estimator_opens_whole_and_answers_as_before(release, name)
         plt.close("all")
 
 
-@for_each_release("configured/results.pickle")
+@for_each_release("configured.json")
 def test_pickled_results_open(release, tmp_path):
     results = pickle.loads((release / "configured/results.pickle").read_bytes())
     predicted = recorded(release, "configured")["adaptive-auto"]["answers"]["predict"]
