@@ -9,8 +9,8 @@ import ast
 import inspect
 import json
 import pickle
+import re
 import sys
-from importlib import import_module
 from pathlib import Path
 from unittest.mock import patch
 
@@ -26,9 +26,6 @@ import spine_nb
 from spine_nb import baselines, study, toy
 from spine_nb.cli import main
 
-PUBLIC_MODULES = ["spine_nb"] + [
-    f"spine_nb.{name}" for name in ("baselines", "canvas", "plots", "study", "toy")
-]
 ANSWERS = ["predict", "predict_proba", "decision_function", "distances"]
 
 
@@ -52,6 +49,13 @@ def imported_names(nbs):
     return names
 
 
+def listed_names(nbs):
+    """The names in the API reference's tables of modules, as `module:name`."""
+    text = "\n".join(cell.source for cell in nbformat.read(nbs / "guide/02_reference.ipynb", 4).cells)
+    table_rows = re.findall(r"(?m)^\| `(spine_nb[\w.]*)` \| (.*) \|$", text)
+    return {f"{module}:{name}" for module, names in table_rows for name in re.findall(r"`(\w+)`", names)}
+
+
 def find(name):
     module, _, path = name.partition(":")
     first, *rest = path.split(".")
@@ -70,10 +74,7 @@ def signature(thing):
 
 
 def signatures(nbs):
-    names = imported_names(nbs)
-    names.add(f"{spine_nb.explore.__module__}:Explorer")  # what `explore` returns
-    for module in PUBLIC_MODULES:
-        names |= {f"{module}:{name}" for name in import_module(module).__all__}
+    names = listed_names(nbs)
     for name in sorted(names):
         if inspect.isclass(kind := find(name)):
             ours = [base for base in kind.__mro__ if base.__module__.startswith("spine_nb")]

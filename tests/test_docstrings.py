@@ -2,22 +2,26 @@
 
 import doctest
 import inspect
-import pkgutil
 from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pytest
 from numpydoc.docscrape import NumpyDocString
-from release import PUBLIC_MODULES, find
+from release import find, listed_names
 
 import spine_nb
 
-MODULES = [module.name for module in pkgutil.walk_packages(spine_nb.__path__, "spine_nb.")]
-WITH_EXAMPLES = [name for name in MODULES if ">>> " in Path(find_spec(name).origin).read_text()]
-PUBLIC = [f"{module}:{name}" for module in PUBLIC_MODULES for name in import_module(module).__all__]
-CALLABLES = [name for name in PUBLIC if callable(find(name))]
+PACKAGE = Path(spine_nb.__file__).parent
+WITH_EXAMPLES = [
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__")
+    for path in sorted(PACKAGE.rglob("*.py"))
+    if ">>> " in path.read_text()
+]
+PUBLIC = {name: find(name) for name in sorted(listed_names(Path(__file__).parents[1] / "nbs"))}
+CALLABLES = [
+    name for name, thing in PUBLIC.items() if callable(thing) and not name.startswith("spine_nb.tables:")
+]
 
 
 def undocumented(thing):

@@ -92,6 +92,12 @@ def test_every_flag_still_parses(release):
         assert not any(now["required"] for word, now in today[command].items() if word not in words), command
 
 
+# Claims of released lessons that rested on a wrong result, which has since been corrected.
+CORRECTED_CLAIMS = [
+    'assert lasting.loc["forks"].between(1, SAMPLES - 1).sum() > 5',  # Mapper drew false forks in most digits
+]
+
+
 @for_each_entry("lessons")
 @pytest.mark.filterwarnings("ignore")
 def test_a_lesson_still_runs(release, name, tmp_path, monkeypatch):
@@ -100,6 +106,8 @@ def test_a_lesson_still_runs(release, name, tmp_path, monkeypatch):
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
     names = {"__name__": "__main__"}
     for number, cell in enumerate(recorded(release, "lessons")[name]):
+        for claim in CORRECTED_CLAIMS:
+            cell = cell.replace(claim, "")
         exec(compile(cell, f"{name}, cell {number}", "exec"), names)
     plt.close("all")
 

@@ -21,7 +21,7 @@ from ..core.files import PathLike
 from .checkpoint import Checkpoint, open_checkpoint, read_provenance, read_results
 from .datasets import Dataset, make_dataset
 from .protocol import KEY, METHODS, PAPER_METHODS, Row, Task, row_names, run_task, takes_budget
-from .provenance import as_begun, study_identity
+from .provenance import estimator_to_resume, study_identity
 
 # %% ../../nbs/study/08_run.ipynb #04b96416
 Runner = Callable[[list[Task]], Iterator[list[Row]]]  # runs tasks, and yields each one's rows as it ends
@@ -184,7 +184,7 @@ def run_study(
     file_stem = "timing" if timing else "folds"
     earlier = read_provenance(output, file_stem)
     for name in estimators:
-        estimators[name] = as_begun(name, estimators[name], earlier)
+        estimators[name] = estimator_to_resume(name, estimators[name], earlier)
     provenance = study_identity(datasets, estimators, seed, earlier)
     tasks = [task for data in datasets for task in _tasks(data, folds, estimators, budgets, seed)]
 
