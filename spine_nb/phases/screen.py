@@ -63,7 +63,20 @@ CRITERIA = ("risk", "support", "support_count", "support_then_risk")
 
 
 class Screening(NamedTuple):
-    "The screened skeletons, and the number of edges that each one lost."
+    """The result of Phase 2a.
+
+    Attributes
+    ----------
+    skeletons : list of Skeleton
+        The screened skeletons.
+    deleted : list of int
+        The number of edges that each one lost.
+
+    Examples
+    --------
+    >>> Screening([Skeleton([[0.0]], [])], deleted=[0]).deleted
+    [0]
+    """
 
     skeletons: list[Skeleton]
     deleted: list[int]
