@@ -1,4 +1,4 @@
-"""With `mapper` and `fidelity`, the adaptive classifier's skeletons are true to their class."""
+"""With `mapper` and `fidelity`, the adaptive classifier's skeletons preserve the shape of their class."""
 
 import numpy as np
 import pandas as pd
@@ -8,10 +8,10 @@ from sklearn.model_selection import train_test_split
 
 from spine_nb import AdaptiveSpineClassifier, Mapper, load, toy
 from spine_nb.study import load_dataset
-from spine_nb.study.faithful import ALL_ROWS, Trial, measure, strays, variance_explained
+from spine_nb.study.faithful import ALL_ROWS, Trial, measure, outlying_vertices, variance_explained
 
 
-def faithful(budget, random_state=0, **settings):
+def shape_preserving(budget, random_state=0, **settings):
     return AdaptiveSpineClassifier(
         budget, mapper=Mapper(), fidelity=1.0, random_state=random_state, **settings
     )
@@ -20,7 +20,7 @@ def faithful(budget, random_state=0, **settings):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_ring_stays_a_ring_where_the_classes_overlap(seed):
     X, y = toy.ring_and_blob(blob=1.3, random_state=seed)
-    model = faithful(20, random_state=seed).fit(X, y)
+    model = shape_preserving(20, random_state=seed).fit(X, y)
     ring = model.skeletons_[0]
     assert model.report_[0]["mapper"]["betti"] == [1, 1]
     assert ring.betti == (1, 1)
@@ -37,7 +37,7 @@ def test_a_loop_that_runs_through_another_class_is_opened():
     crowd = rng.normal([3, 0], 0.25, size=(1500, 2))
     X = np.vstack([toy.annulus(300), crowd])
     y = np.repeat([0, 1], [300, 1500])
-    report = faithful({0: 5, 1: 1}).fit(X, y).report_[0]
+    report = shape_preserving({0: 5, 1: 1}).fit(X, y).report_[0]
     assert report["betti_nerve"] == (1, 1)
     assert report["betti_final"][1] == 0
 
@@ -46,13 +46,13 @@ def test_a_loop_that_runs_through_another_class_is_opened():
 def test_vertices_look_like_digits(settings):
     X, y = load_digits(n_class=5, return_X_y=True)
     X, X_test, y, y_test = train_test_split(X, y, random_state=0)
-    model = faithful(25, scale=None, **settings).fit(X, y)
+    model = shape_preserving(25, scale=None, **settings).fit(X, y)
     plain = AdaptiveSpineClassifier(25, scale=None, random_state=0, **settings).fit(X, y)
 
     assert model.score(X_test, y_test) > 0.97
     explained = variance_explained(model, X, y, X_test, y_test)
     assert explained > variance_explained(plain, X, y, X_test, y_test) + 0.1
-    assert not np.concatenate(strays(model, X, y)).any()
+    assert not np.concatenate(outlying_vertices(model, X, y)).any()
 
 
 def test_a_vertex_of_a_wide_image_is_sharp_in_the_directions_that_the_metric_drops():
@@ -62,7 +62,7 @@ def test_a_vertex_of_a_wide_image_is_sharp_in_the_directions_that_the_metric_dro
     pulses = np.exp(-((gap / 15) ** 2))  # one pulse, anywhere around a circle of 200 pixels
     X = np.hstack([pulses * np.where(y, 1, -1)[:, None], rng.normal(0, 0.01, size=(400, 5))])
 
-    model = faithful(32, scale=None, max_rank=4).fit(X, y)
+    model = shape_preserving(32, scale=None, max_rank=4).fit(X, y)
     assert model.metric_.shape == (205, 4)
     assert [skeleton.betti for skeleton in model.skeletons_] == [(1, 1), (1, 1)]
     assert np.abs(model.prototypes_).max(axis=1).min() > 0.7  # the mean of all pulses is 0.13 high
@@ -72,7 +72,7 @@ def test_a_vertex_of_a_wide_image_is_sharp_in_the_directions_that_the_metric_dro
 def test_nerve_members_are_the_rows_that_were_passed(ring):
     X, y = ring
     X, y = np.vstack([X, X[:50]]), np.concatenate([y, y[:50]])
-    model = faithful(16).fit(X, y)
+    model = shape_preserving(16).fit(X, y)
     for c, nerve in enumerate(model.history_["nerve"]):
         assert set(np.concatenate(nerve.members)) == set(np.flatnonzero(y == c))
         means = [np.unique(X[rows], axis=0).mean(axis=0) for rows in nerve.members]
@@ -87,17 +87,17 @@ def test_tiny_and_repeated_classes_fit(budget, n_features, held_out):
     X = np.random.default_rng(0).normal(size=(93, n_features))
     y = np.repeat([0, 1, 2, 3], [60, 30, 2, 1])
     X[y == 1] = 5
-    model = faithful(budget, validation_fraction=held_out).fit(X, y)
+    model = shape_preserving(budget, validation_fraction=held_out).fit(X, y)
     assert budget in ("auto", len(model.prototypes_))
     assert np.isfinite(model.predict_proba(X)).all()
     assert (model.predict(X[y == 1]) == 1).all()
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e9])
-def test_units_do_not_change_the_strength_of_the_pull(ring, factor):
+def test_units_do_not_change_the_weight_of_the_reconstruction_loss(ring, factor):
     X, y = ring
-    usual = faithful(12, scale=None).fit(X, y)
-    scaled = faithful(12, scale=None).fit(factor * X, y)
+    usual = shape_preserving(12, scale=None).fit(X, y)
+    scaled = shape_preserving(12, scale=None).fit(factor * X, y)
     assert np.allclose(scaled.prototypes_ / factor, usual.prototypes_, atol=0.05)
 
 
@@ -109,7 +109,7 @@ def test_a_lens_may_name_a_column(ring):
 
 
 def test_the_model_is_saved_with_its_mapper(ring, tmp_path):
-    model = faithful(16).fit(*ring)
+    model = shape_preserving(16).fit(*ring)
     model.save(tmp_path / "model.spine")
     loaded = load(tmp_path / "model.spine")
     assert loaded.fidelity == 1 and loaded.mapper.get_params() == model.mapper.get_params()
@@ -120,4 +120,4 @@ def test_coil_keeps_its_loops_as_the_results_say(data_dir, root):
     trial = Trial(load_dataset("coil20", data_dir), [ALL_ROWS], vertices_a_class=12, scale=None)
     fresh = measure(trial, ALL_ROWS, "Faithful")
     results = pd.read_csv(root / "nbs/results/faithful.csv", index_col=["dataset", "fold", "method"])
-    assert fresh["one_loop_final"] == results.loc[("coil20", ALL_ROWS, "Faithful"), "one_loop_final"] >= 14
+    assert fresh["one_loop_final"] == results.loc[("coil20", ALL_ROWS, "Faithful"), "one_loop_final"] >= 19

@@ -61,21 +61,22 @@ def gudhi_graph(X: Array) -> nx.Graph:
 
 
 def branch_detector_graph(X: Array) -> nx.Graph:
-    "A star for each cluster of HDBSCAN, with a leaf for each branch that `BranchDetector` finds in it."
+    "A star with a leaf for each branch that `BranchDetector` finds, when all rows are given as one cluster."
     import hdbscan
 
-    min_cluster_size = max(5, len(X) // 50)  # its default of 5 splits a large cloud into many clusters
-    clusters = hdbscan.HDBSCAN(min_cluster_size, allow_single_cluster=True, branch_detection_data=True).fit(X)
-    detector = hdbscan.BranchDetector(label_sides_as_branches=True).fit(clusters)
+    clusterer = hdbscan.HDBSCAN(allow_single_cluster=True, branch_detection_data=True).fit(X)
+    detector = hdbscan.BranchDetector(
+        "core",
+        label_sides_as_branches=True,
+        min_cluster_size=max(5, len(X) // 25),
+        allow_single_cluster=False,
+    )
+    detector.fit(clusterer, labels=np.zeros(len(X), dtype=int))
     graph = nx.Graph()
-    for cluster, persistences in enumerate(detector.branch_persistences_):
-        inside = detector.cluster_labels_ == cluster
-        graph.add_node(cluster, members=np.flatnonzero(inside))
-        for branch in range(len(persistences)):
-            graph.add_node(
-                (cluster, branch), members=np.flatnonzero(inside & (detector.branch_labels_ == branch))
-            )
-            graph.add_edge(cluster, (cluster, branch))
+    graph.add_node("centre", members=np.arange(len(X)))
+    for branch in range(len(detector.branch_persistences_[0])):
+        graph.add_node(branch, members=np.flatnonzero(detector.branch_labels_ == branch))
+        graph.add_edge("centre", branch)
     return graph
 
 
