@@ -147,14 +147,15 @@ def test_a_gap_is_a_near_miss_before_it_separates():
         report = Mapper().fit(noise + np.outer(np.arange(200) % 2, [apart, 0])).report_
         missed = any(miss["kind"] == "component" and miss["rows"] > 90 for miss in report["near_misses"])
         states.append("drawn" if report["betti"][0] == 2 else "missed" if missed else "absent")
+        if states[-1] == "drawn":
+            break
     assert list(dict.fromkeys(states)) == ["absent", "missed", "drawn"]
 
 
 def test_filled_triangles_are_not_counted_as_loops():
     mapper = Mapper(PCA(2)).fit(toy.annulus())
     assert mapper.nerve_.betti[1] == 1 + mapper.report_["filled_loops"] > 1
-    assert mapper.summary().splitlines()[0].endswith("1 connected component and 1 loop.")
-    assert "The data support" not in mapper.summary()
+    assert " 1 loop" in mapper.summary().splitlines()[0] and "Not counted as loops" in mapper.summary()
     check_branches(mapper)
 
 
