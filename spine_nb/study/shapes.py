@@ -6,13 +6,12 @@
 __all__ = ['METHODS', 'REAL_SHAPES', 'FLARES', 'KEPT_SHARE', 'SUITE_SEEDS', 'SUBSAMPLE_SEEDS', 'LARGE_ROWS', 'KEPT_VIEWS',
            'PEER_SUITE_ROWS', 'PEER_REAL_ROWS', 'KEPLER_LARGE_ROWS', 'our_graph', 'kepler_graph', 'gudhi_graph',
            'branch_detector_graph', 'real_shape_path', 'real_subsample', 'count_branch_tips', 'has_right_tips',
-           'ShapeTrial', 'some_views', 'shape_trials', 'peak_megabytes', 'peer_graph', 'score', 'run_shapes']
+           'ShapeTrial', 'some_views', 'shape_trials', 'peak_megabytes', 'score', 'run_shapes']
 
 # %% ../../nbs/study/11_shapes.ipynb #b9bcccd4
 import os
 import time
 import tracemalloc
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -203,22 +202,13 @@ def peak_megabytes(method: Callable[[Array], nx.Graph], X: Array) -> float:
         tracemalloc.stop()
 
 
-def peer_graph(name: str, X: Array) -> nx.Graph:
-    "The graph of a peer, or an empty graph if the peer cannot handle these rows."
-    with warnings.catch_warnings(action="ignore"):
-        try:
-            return METHODS[name](X)
-        except (ValueError, IndexError, OverflowError):
-            return nx.Graph()
-
-
 def score(trial: ShapeTrial) -> Iterator[dict[str, object]]:
     "A record of each method on one cloud."
     shape = trial.generate()
     for name in trial.methods:
         X = shape.X[:PEER_REAL_ROWS] if name in ("gudhi", "BranchDetector") else shape.X
         start = time.process_time()
-        graph = our_graph(X) if name == "Mapper" else peer_graph(name, X)
+        graph = METHODS[name](X)
         seconds = time.process_time() - start
         components = nx.number_connected_components(graph)
         yield {
