@@ -46,7 +46,9 @@ def check_branches(mapper):
     report = mapper.report_
     edges = [edge for branch in report["branches"] for edge in path_edges(branch["nodes"], branch["closed"])]
     assert sorted(map(list, edges)) == mapper.nerve_.edges.tolist()
-    assert {node for branch in report["branches"] for node in branch["nodes"]} == set(range(len(mapper.nerve_)))
+    assert {node for branch in report["branches"] for node in branch["nodes"]} == set(
+        range(len(mapper.nerve_))
+    )
     for branch in report["branches"]:
         assert set(branch["nodes"]) <= set(report["pieces"][branch["component"]]["nodes"])
     assert json.loads(json.dumps(report, allow_nan=False)) == report
@@ -240,5 +242,6 @@ def test_the_committed_results_can_be_recomputed(root):
     records = results[results.rows == 70].iloc[::6]
     assert len(records) >= 7
     for record in records.itertuples():
-        nerve = Mapper().fit(generate_cloud(Case(*(getattr(record, field) for field in Case._fields))).X).nerve_
+        case = Case(*(getattr(record, field) for field in Case._fields))
+        nerve = Mapper().fit(generate_cloud(case).X).nerve_
         assert (*nerve.betti, branch_tips(nerve)) == (record.pieces, record.loops, record.tips)
