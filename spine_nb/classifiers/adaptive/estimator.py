@@ -138,7 +138,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
     engine : "auto", "compiled" or "plain"
         Whether the fit uses numba's compiled code or plain NumPy. "auto" uses NumPy for up to 2,000 rows and 100
         vertices (400 rows with `budget="auto"`), where it finishes sooner than a compiler could. The engines round
-        differently, so their models differ as those of two seeds do.
+        differently, so their models may differ, at most as those of two seeds do.
     max_samples : int or None
         The largest number of rows that are sampled from a Dask array or DataFrame. None means 250,000, or fewer for
         more than 40 columns. Data in memory is never sampled.
