@@ -224,6 +224,11 @@ def test_a_last_row_is_predicted_whatever_it_says(fit, predict):
         assert len(predict(f"dept,x\nAin,1\nOise,3\n{word},4\n")[1]) == 1 + 3
 
 
+def test_a_first_row_with_missing_values_is_no_title(fit, predict):
+    fit("oak,0.5,1.5,a\noak,0.7,1.1,a\nash,2.5,3.5,b\nash,2.7,3.1,b\n")
+    assert len(predict("ash,,\noak,0.6,1.2\noak,0.4,1.3\n")[1]) == 1 + 3
+
+
 def test_what_parquet_declares_is_obeyed(fit):
     frame = table(region=[10, 20, 30], code=["1", "2"], day=pd.date_range("2020", periods=2))
     frame = frame.astype({"region": "category"}).set_axis(
@@ -235,6 +240,12 @@ def test_what_parquet_declares_is_obeyed(fit):
     preparation, _ = fit(Path("train.parquet"))
     assert load("model.spine").target_name_ == "y" and preparation.left_out_ == {"day": "dates"}
     assert list(preparation.medians_) == ["x"] and list(preparation.categories_) == ["region", "code"]
+
+
+def test_stored_infinity_is_refused():
+    table(z=[1.5, np.inf]).to_parquet("train.parquet")
+    with pytest.raises(TableError, match="row 2, column 'z': 'inf'"):
+        read_table("train.parquet")
 
 
 def test_what_arff_declares_is_obeyed():

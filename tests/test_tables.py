@@ -69,6 +69,8 @@ SAME = {
     "title and empty rows": "Survey, spring,\n\n" + CSV.replace("\n", "\n,,\n", 4) + "\n\n",
     "comments": "# made by a script, version 2\n# units: m\n" + CSV,
     "trailing separators": CSV.replace("\n", ",\n"),
+    "a row of units": f"{HEAD}\nmm,kg,\n{BODY}",
+    "a row of dashes": f"{HEAD}\n-,-,\n{BODY}",
     "index column": TABLE.to_csv(),
     "row names from R": TABLE.to_csv(index_label=False),
     "label first": TABLE[["kind", "length", "mass"]].to_csv(index=False),

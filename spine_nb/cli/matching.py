@@ -9,6 +9,7 @@ __all__ = ['load_model', 'used_columns', 'as_classes', 'ColumnMatch', 'open_for_
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from typing import Any
 
 import pandas as pd
 
@@ -34,7 +35,7 @@ from ..tables.read.table import Block, Dialect, Hints, Table
 
 # %% ../../nbs/cli/04_matching.ipynb #76543335
 def _usual_dialect(options: dict) -> Dialect:
-    known = {name: options.get(name) for name in REMEMBERED}
+    known: dict = {name: options.get(name) for name in REMEMBERED}
     for name, value in known.items():
         if value is not None and not isinstance(value, bool if name == "header" else str):
             raise TableError(f"{name} cannot be {value!r:.40}")
@@ -47,8 +48,8 @@ def _are_names(values: object) -> bool:
 
 def load_model(path: str) -> SkeletonClassifier:
     "Load a model, and validate its description of the training table."
-    model = load(path)
-    model = getattr(model, "_expanded", model)  # a SizedSpineClassifier answers through an ordinary model
+    loaded: Any = load(path)
+    model = getattr(loaded, "_expanded", loaded)  # a SizedSpineClassifier answers through an ordinary model
     try:
         _usual_dialect(model.table_options_)
         columns = model.table_options_.get("columns", [])

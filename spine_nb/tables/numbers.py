@@ -290,7 +290,7 @@ class NumberParser:
         undecided = [name for name in columns if not self.formats.get(name, NumberFormat()).decimal]
         if undecided:
             has_mark = cellwise(matches, [columns[name] for name in undecided], "[.,]").any(axis=1)
-            for name, shown in zip(undecided, has_mark):
+            for name, shown in zip(undecided, np.asarray(has_mark)):
                 self.formats[name] = NumberFormat(mark if shown else None)
         return values
 

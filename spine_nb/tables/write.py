@@ -22,7 +22,7 @@ import pyarrow.compute as pc
 
 from ..core.files import PathLike, atomic_write
 from .messages import TableError, in_file, note
-from .numbers import NUMBER, is_number, is_real_dtype, matches, to_text
+from .numbers import is_number, is_real_dtype, matches, to_text
 
 # %% ../../nbs/tables/04_write.ipynb #6f406bb6
 def _is_formula(text: str) -> bool:
@@ -52,8 +52,9 @@ def _format_cells(column: pa.Array) -> pa.Array:
 def _csv_lines(columns: Sequence[pa.Array], separator: str) -> tuple[bytes, bool]:
     "A block as lines of CSV, and whether any cell was given an apostrophe."
     cells = pa.concat_arrays([_format_cells(column) for column in columns]).fill_null("")
-    suspects = cells.filter(matches(cells, f'[=+@"\r\n{separator}-]'))
-    suspects = suspects.filter(~matches(suspects, NUMBER) | matches(suspects, separator))
+    plain_number = r"-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]+)?"
+    plain_text = f'[^=+@"\r\n{separator}-]*'
+    suspects = cells.filter(~matches(cells, f"^({plain_number}|{plain_text})$"))
     written = {}
     escaped = False
     for cell in suspects.unique().to_pylist():

@@ -98,6 +98,8 @@ def _count_titles(rows: list[Row], hints: Hints) -> int:
     width = _commonest([row.reach for row in rows])
     count = 0
     while width > 1 and count in candidates and _is_title(rows[count:], width):
+        if hints.usual.header is False and len(rows[count].cells) in hints.widths:
+            break  # it could be a row to predict, with missing values
         count += 1
     return count
 
@@ -216,6 +218,8 @@ def _continues_header(rows: list[Row], hints: Hints) -> bool:
         return 2 * len(known) > len(filled) and not all(map(is_number, known))
     if len(below) < 2 or any(map(is_number, filled)):
         return False
+    if not "".join(filled).strip("-–—="):
+        return True
     evidence = _first_row_evidence(row.cells, below)
     return not evidence["recurring"] and (evidence["word"] > 0 or evidence["unfamiliar"] > 1)
 

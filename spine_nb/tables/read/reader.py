@@ -187,8 +187,9 @@ def numeric_rows(
         features, target = features_and_target(table, target, ignore)
         X, y = labelled_rows(table, features, target)
         is_float = (X.dtypes == np.float64).to_numpy()
-        is_complete = is_float.copy()
-        is_complete[is_float] = np.isfinite(X.loc[:, is_float]).all().to_numpy()
+        is_complete = is_float & X.notna().all().to_numpy()
+        if table.schema is not None:  # only a typed format can store infinity
+            is_complete &= ~X.isin([np.inf, -np.inf]).any().to_numpy()
         unparsed = X.columns[~is_complete].tolist()
         if (is_float & ~is_complete).any():
             X = _labelled(table.read_all(as_text=unparsed), features, y)
