@@ -109,7 +109,7 @@ def _training_flags(parser: ArgumentParser, method: str, budget: str) -> None:
     add(
         "--groups",
         metavar="COLUMN",
-        help="rows that share this column's value, such as a subject, are never split",
+        help="a column, such as a subject, whose rows stay together in every split",
     )
     add("--drop-unlabelled", action="store_true", help="leave out rows whose label is empty")
     add(
@@ -136,7 +136,7 @@ def _training_flags(parser: ArgumentParser, method: str, budget: str) -> None:
     add("--seed", type=int, default=0, help="the same seed gives the same model (default: 0)")
     _jobs_flag(parser, "cores to use")
     add = parser.add_argument_group(
-        "a folder of files, or a table beyond the size limit, is sampled"
+        "a folder of files, or a table beyond the size limit, is fitted from a sample"
     ).add_argument
     add(
         "--max-samples",

@@ -245,6 +245,8 @@ def _can_be_split(path: str) -> bool:
 def read_training(args: Namespace) -> TrainingData:
     "Read the table that a command is to learn from, or a sample of it."
     asked = args.scheduler is not None or args.max_samples is not None
+    if args.max_samples is not None and args.max_samples < 1:
+        raise ValueError(f"--max-samples must be positive; got {args.max_samples}")
     if asked and (args.data == "-" or Path(args.data).is_fifo()):
         raise TableError("a sample is drawn from a file or a folder, not from a pipe")
     if not asked and (args.data == "-" or not os.path.isdir(args.data)):
