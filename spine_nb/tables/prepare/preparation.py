@@ -191,7 +191,19 @@ class Preparation(TransformerMixin, BaseEstimator):
         self.decimal = decimal
 
     def fit(self, X: pd.DataFrame | ArrayLike, y: object = None) -> Self:
-        "Infer the type of each column, and learn its median or its categories. `y` is ignored."
+        """Infer the type of each column, and learn its median or its categories.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (rows, columns)
+            The training table.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+        """
         if self.decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.', ',' or None; got {self.decimal!r}")
         frame = _as_frame(X)
@@ -271,7 +283,18 @@ class Preparation(TransformerMixin, BaseEstimator):
         super().__setstate__({"number_formats_": {}} | state if "medians_" in state else state)
 
     def encode(self, X: pd.DataFrame | ArrayLike) -> Encoded:
-        "As `transform`, but with counts of the missing values and unseen categories instead of a warning."
+        """Transform a table, and count the imputed cells instead of warning of them.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (rows, columns)
+            A table with the columns in `columns_`, in any order and among any others.
+
+        Returns
+        -------
+        Encoded
+            The `points`, and each column's number of missing values (`gaps`) and of `unseen` categories.
+        """
         check_is_fitted(self)
         frame = _select(X, self.columns_, self.feature_names_in_.tolist())
         missing = _texts(self.missing)
@@ -293,18 +316,53 @@ class Preparation(TransformerMixin, BaseEstimator):
         return Encoded(points, +gaps, +unseen)
 
     def transform(self, X: pd.DataFrame | ArrayLike) -> Array:
-        "The rows as finite floats, with a column for each of `get_feature_names_out()`."
+        """Turn a table into numbers, with a warning if it has unseen categories.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (rows, columns)
+            A table with the columns in `columns_`, in any order and among any others.
+
+        Returns
+        -------
+        ndarray of shape (rows, features)
+            Finite floats, with a column for each of `get_feature_names_out()`.
+        """
         encoded = self.encode(X)
         if encoded.unseen:
             note(unseen_note(encoded.unseen))
         return encoded.points
 
     def fit_transform(self, X: pd.DataFrame | ArrayLike, y: object = None) -> Array:
-        "Fit, and return the training rows as floats without repeating the warnings of `fit`."
+        """Fit, and transform the training table without repeating the warnings of `fit`.
+
+        Parameters
+        ----------
+        X : DataFrame or array-like of shape (rows, columns)
+            The training table.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        ndarray of shape (rows, features)
+            Finite floats, with a column for each of `get_feature_names_out()`.
+        """
         return self.fit(X, y).encode(X).points
 
     def inverse_transform(self, points: ArrayLike) -> pd.DataFrame:
-        "Points as rows of the user's table, each with the category that it is nearest to."
+        """Turn points back into rows of the user's table.
+
+        Parameters
+        ----------
+        points : array-like of shape (rows, features)
+            Points in the coordinates that `transform` returns.
+
+        Returns
+        -------
+        DataFrame
+            The columns in `columns_`. Each point gets the category that it is nearest to.
+        """
         check_is_fitted(self)
         points = np.asarray(points, dtype=np.float64)
         if points.ndim != 2 or points.shape[1] != len(self.source_):
@@ -316,7 +374,18 @@ class Preparation(TransformerMixin, BaseEstimator):
         return pd.DataFrame(columns)
 
     def get_feature_names_out(self, input_features: object = None) -> Array:
-        "The name of each output feature: a column's own, or `column=category`."
+        """Get the names of the output features.
+
+        Parameters
+        ----------
+        input_features : None
+            Ignored.
+
+        Returns
+        -------
+        ndarray of str
+            A numeric column's own name, or `column=category`.
+        """
         check_is_fitted(self)
         names = []
         for name in self.columns_:
@@ -342,7 +411,17 @@ class Preparation(TransformerMixin, BaseEstimator):
 
     @classmethod
     def from_dict(cls, saved: dict) -> Self:
-        "The fitted preparation that `to_dict` described. A ValueError if the description is unsound."
+        """Restore a fitted preparation, or raise a ValueError if its description is unsound.
+
+        Parameters
+        ----------
+        saved : dict
+            The result of `to_dict`, from this or an earlier release.
+
+        Returns
+        -------
+        Preparation
+        """
         try:
             preparation = cls(**saved["settings"])
             categories = {name: Categories(**each) for name, each in saved["categories"].items()}
