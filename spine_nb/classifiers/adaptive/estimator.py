@@ -198,7 +198,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
 
     _saved_as = "AdaptiveSpineClassifier"
     _fit_class = AdaptiveFit  # the study's ablations substitute a subclass
-    __metadata_request__fit = {"groups": True}  # a router that is given groups passes them on unasked
+    # With metadata routing, a meta-estimator that is given groups passes them on by default.
+    __metadata_request__fit = {"groups": True}
     __metadata_request__fit_resample = {"groups": True}
     chosen_: dict[str, Any] | None
 
@@ -298,7 +299,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
         -------
         self
         """
-        vars(self).pop("rule_", None)  # a fit that fails leaves the model unfitted
+        self.__dict__.pop("rule_", None)  # a fit that fails leaves the model unfitted
         checks.check_parameters(self, **_CONSTRAINTS)
         if self.rank is not None and not self.learn_metric:
             raise ValueError(f"rank={self.rank} truncates the learned metric, so it needs learn_metric=True")

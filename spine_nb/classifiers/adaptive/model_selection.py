@@ -91,7 +91,7 @@ class Candidate(NamedTuple):
 
     @property
     def rank(self) -> int:
-        return np.shape(self.rounds[0].rule.scaler.metric)[1]
+        return np.asarray(self.rounds[0].rule.scaler.metric).shape[1]
 
     @property
     def losses(self) -> Array:

@@ -120,7 +120,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
     True
     """
 
-    __metadata_request__fit = {"groups": True}  # a router that is given groups passes them on unasked
+    __metadata_request__fit = {"groups": True}  # with metadata routing, groups are requested by default
 
     def __init__(
         self, numbers: int = 1000, *, engine: str = "auto", random_state: checks.RandomSeed = None
@@ -145,7 +145,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         -------
         self
         """
-        vars(self).pop("rule_", None)  # a fit that fails leaves the model unfitted
+        self.__dict__.pop("rule_", None)  # a fit that fails leaves the model unfitted
         name = getattr(y, "name", None)
         self.target_name_ = name if isinstance(name, str) else None
         rows, class_numbers, classes = checks.check_training_data(self, X, y)
@@ -178,6 +178,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : array-like of shape (rows, features)
+            The rows to classify.
 
         Returns
         -------
@@ -192,6 +193,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : array-like of shape (rows, features)
+            The rows to classify.
 
         Returns
         -------
@@ -206,6 +208,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         X : array-like of shape (rows, features)
+            The rows to classify.
 
         Returns
         -------
@@ -222,12 +225,13 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         Parameters
         ----------
         path : str or Path
+            The file to write.
         compact : bool
             Accepted for compatibility with the other classifiers. This model's file is always compact.
         """
         check_is_fitted(self)
         parameters = {name: getattr(self, name) for name in ("numbers", "engine", "random_state")}
-        description = {
+        description: dict[str, Any] = {
             "classifier": "SizedSpineClassifier",
             "parameters": encode_parameters(parameters),
             "features": self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None,
@@ -274,7 +278,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         expanded_rule = DecisionRule(
             self.space_, skeletons, rule.stretch, rule.lift, rule.inverse_temperature
         )
-        description = {
+        description: dict[str, Any] = {
             "features": self.feature_names_in_.tolist() if hasattr(self, "feature_names_in_") else None,
             "target": self.target_name_,
             "preparation": None,
