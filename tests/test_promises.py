@@ -103,6 +103,8 @@ CORRECTED_CLAIMS = [
 def test_a_lesson_still_runs(release, name, tmp_path, monkeypatch):
     """The lessons hold assertions of their own, so this also checks what they claim."""
     monkeypatch.chdir(tmp_path)
+    # Hundreds of small fits are quicker in the compiled engine, and test_engines.py shows that it gives the same.
+    monkeypatch.setattr("spine_nb.fast.phases.engine.MAX_VECTORIZED_FIT", 0)
     monkeypatch.setattr(plt, "show", lambda: plt.close("all"))
     names = {"__name__": "__main__"}
     for number, cell in enumerate(recorded(release, "lessons")[name]):
@@ -172,7 +174,7 @@ def test_pickled_results_open(release, tmp_path):
     results = pickle.loads((release / "configured/results.pickle").read_bytes())
     predicted = recorded(release, "configured")["adaptive-auto"]["answers"]["predict"]
     assert results["explanation"].label.tolist() == predicted
-    assert len(results["explanation"].table()) == len(predicted)
+    assert results["explanation"].point.shape == (len(predicted), 2)
     results["explorer"].save(tmp_path / "page.html")
     assert (tmp_path / "page.html").read_text() == "<p>A page.</p>"
 
