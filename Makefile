@@ -6,7 +6,7 @@ STUDY := $(BIN)/spine-nb study --jobs -1 --output study-output
 SIZE := $(BIN)/spine-nb study --jobs -1 --budgets 5% --output study-output/size
 RUN := $(BIN)/jupyter execute --inplace
 
-.PHONY: demo test lint export notebooks students quarto docs preview crawl figure results timing shapes faithful size bench
+.PHONY: demo test lint export notebooks students quarto docs preview crawl figure results timing rare shapes faithful size bench
 
 demo: .venv/.package  ## fit real data, draw the phases, and write an explorer
 	$(BIN)/spine-nb demo
@@ -65,6 +65,11 @@ timing: .venv/.everything  ## the study's construction times, resumably
 	$(RUN) $(RESULTS)/00_claims.ipynb $(RESULTS)/04_time.ipynb
 	$(BIN)/nbdev-clean
 
+rare: .venv/.everything  ## the classifiers on data sets with a rare class
+	$(BIN)/python -c "from spine_nb.study.rare_classes import run_rare_classes; run_rare_classes('$(RESULTS)/rare.csv')"
+	$(RUN) $(RESULTS)/10_rare_classes.ipynb
+	$(BIN)/nbdev-clean
+
 shapes: .venv/.everything  ## Mapper on clouds of known shape, resumably
 	mkdir -p study-output
 	$(BIN)/python -c "from spine_nb.study.shapes import run_shapes; run_shapes('study-output/shapes.csv')"
@@ -72,7 +77,7 @@ shapes: .venv/.everything  ## Mapper on clouds of known shape, resumably
 	$(RUN) $(RESULTS)/07_shapes.ipynb
 	$(BIN)/nbdev-clean
 
-faithful: .venv/.everything  ## the faithful classifier's figures, resumably
+faithful: .venv/.everything  ## the shape-preserving classifier's figures, resumably
 	mkdir -p study-output
 	$(BIN)/python -c "from spine_nb.study.faithful import run_faithful; run_faithful('study-output/faithful.csv')"
 	cp study-output/faithful.csv $(RESULTS)/faithful.csv

@@ -9,7 +9,6 @@ import pytest
 from spine_nb import toy
 from spine_nb.study import accuracy_table, load_dataset, read_results, run_study
 from spine_nb.study.checkpoint import KEY
-from spine_nb.study.faithful import ALL_ROWS
 from spine_nb.study.paper import DATASETS
 from spine_nb.study.protocol import PAPER_METHODS
 
@@ -78,6 +77,10 @@ def test_readme_speeds(readme, root):
     ratio = pd.read_csv(root / "nbs/results/bench.csv").set_index("what").ratio
     assert stated(readme, "fits in # times") == [f"{ratio['fit, summed, one thread (s)']:.2f}"]
     assert stated(readme, "predicts in # times") == [f"{ratio['predict, summed, one thread (s)']:.2f}"]
+    medians = [
+        ratio[[f"{name}: {job}" for name in DATASETS.index]].median() for job in ("fit (s)", "predict (ms)")
+    ]
+    assert stated(readme, "median ratios are # and #") == [f"{median:.2f}" for median in medians]
 
 
 def test_readme_figures_on_size(readme, root):
@@ -88,14 +91,15 @@ def test_readme_figures_on_size(readme, root):
 
 
 def test_readme_figures_on_shape(readme, root):
-    folder = root / "nbs/results"
-    clouds = pd.read_csv(folder / "shapes.csv").query("part == 'suite' and method == 'Mapper'")
-    right = (clouds.pieces == clouds.true_pieces) & (clouds.loops == clouds.true_loops)
-    assert stated(readme, "# % of # clouds") == [f"{100 * right.mean():.1f}", str(len(clouds))]
-    coil = pd.read_csv(folder / "faithful.csv").query("dataset == 'coil20' and method == 'Faithful'")
-    assert stated(readme, "all of COIL-20's #") == [
-        f"{coil.one_loop_final[coil.fold == ALL_ROWS].item():.0f}"
-    ]
+    def is_right(graphs):
+        return (graphs.pieces == graphs.true_pieces) & (graphs.loops == graphs.true_loops)
+
+    shapes = pd.read_csv(root / "nbs/results/shapes.csv").query("method == 'Mapper'")
+    clouds = shapes.query("part == 'suite'")
+    assert stated(readme, "# % of # clouds") == [f"{100 * is_right(clouds).mean():.1f}", str(len(clouds))]
+    real = shapes.query("part == 'real'")
+    reliable = (is_right(real) & real.right_tips).groupby(real["shape"]).mean() >= 0.8
+    assert stated(readme, "# of # real data sets") == [str(reliable.sum()), str(len(reliable))]
 
 
 def test_readme_examples(readme, cli):
