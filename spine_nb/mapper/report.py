@@ -298,7 +298,7 @@ def describe_supports(report: MapperReport) -> list[str]:
     if settings["components"]:
         basis += f", in {counted(settings['components'], 'principal component')} above the noise"
 
-    components = []
+    components: list[str] = []
     for component in report["pieces"]:
         support = (
             "no gap in the data" if component["support"] is None else f"support {component['support']:.2f}"
