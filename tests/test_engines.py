@@ -168,5 +168,5 @@ def test_a_phase_of_ones_own_may_break_the_guarantees_and_is_not_saved(ring, tmp
 
 
 def test_the_benchmark_times_the_example_that_the_readme_shows(root):
-    example = (root / "README.md").read_text(encoding="utf-8").split("```python")[1].split("```")[0]
+    example = (root / "README.md").read_text(encoding="utf-8").split("```python")[-1].split("```")[0]
     assert ast.dump(ast.parse(example)) == ast.dump(ast.parse(README_SCRIPT))

@@ -46,7 +46,19 @@ class PrototypeClassifier(ClassifierMixin, BaseEstimator):
         return apportion(resolve_budget(self.budget, len(y), len(counts), len(y)), counts)
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        "Find `prototypes_` and `prototype_labels_`."
+        """Find `prototypes_` and `prototype_labels_`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The training rows.
+        y : array-like of shape (n_rows,)
+            Their class labels.
+
+        Returns
+        -------
+        self
+        """
         features, labels, classes = checks.check_training_data(self, X, y)
         rng = checks.make_rng(getattr(self, "random_state", 0))
         with one_blas_thread():
@@ -56,14 +68,37 @@ class PrototypeClassifier(ClassifierMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> Array:
-        "The label of each row's nearest prototype."
+        """The label of each row's nearest prototype.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The rows to classify.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+        """
         check_is_fitted(self, "prototypes_")
         features = validate_data(self, X, reset=False, dtype=np.float64)
         numbers = np.searchsorted(self.classes_, self.prototype_labels_)
         return self.classes_[nearest_label(self.prototypes_, numbers, features)]
 
     def fit_resample(self, X: ArrayLike, y: ArrayLike) -> tuple[Any, Any]:
-        "Fit, and return the prototypes as a training set."
+        """Fit, and return the prototypes as a training set.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The training rows.
+        y : array-like of shape (n_rows,)
+            Their class labels.
+
+        Returns
+        -------
+        prototypes, labels
+            In the container types of `X` and `y`.
+        """
         self.fit(X, y)
         return checks.match_input_types(X, y, self.prototypes_, self.prototype_labels_)
 

@@ -313,7 +313,7 @@ from sklearn.model_selection import train_test_split
 from spine_nb import AdaptiveSpineClassifier, Mapper, explore
 
 X, X_test, y, y_test = train_test_split(*load_digits(return_X_y=True), random_state=0)
-model = AdaptiveSpineClassifier(60, mapper=Mapper(), fidelity=1.0, random_state=0).fit(X, y)
+model = AdaptiveSpineClassifier(60, mapper=Mapper(), fidelity=1.0, scale=None, random_state=0).fit(X, y)
 print(model.score(X_test, y_test))
 explore(model, X_test, y_test, image_shape=(8, 8)).save("digits.html")
 
