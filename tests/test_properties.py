@@ -12,6 +12,7 @@ from spine_nb.core.risk import Rows
 from spine_nb.core.skeleton import Skeleton, random_skeleton
 from spine_nb.fast.phases.fit import fit_margin
 
+pytestmark = pytest.mark.filterwarnings("ignore:The model misclassifies most rows")
 seeds = st.integers(0, 2**31 - 1)
 class_sizes = st.lists(st.integers(1, 120), min_size=2, max_size=4)
 

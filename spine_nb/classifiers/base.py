@@ -589,7 +589,7 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
             won = np.flatnonzero(winners == c)
             if len(won) > 0:
                 distances = search.distances(points[won]) * factors
-                factors[c] = distance_factor(distances, y[won], weights[won], c, np.count_nonzero(y == c))
+                factors[c] = distance_factor(distances, y[won], weights[won], int(c), int(np.sum(y == c)))
                 distances[:, c] *= factors[c]
                 winners[won] = distances.argmin(axis=1)
         return factors

@@ -290,7 +290,8 @@ def _run_phases(model: SpineClassifier, X: Array, y: Array, classes: Array, log:
     shares = class_shares(model.budget, classes, np.bincount(y), caps=np.bincount(fitting.y))
     if model.safeguard and not isinstance(model.budget, Mapping):
         shares = reserve_vertices(shares, np.bincount(fitting.y))
-    engine = choose_engine(model.engine, *X.shape, int(shares.sum()), thread_count(model.n_jobs))
+    n_rows, n_features = X.shape
+    engine = choose_engine(model.engine, n_rows, n_features, int(shares.sum()), thread_count(model.n_jobs))
     first_epochs, round_epochs, last_epochs = model.epochs
 
     def run(skeletons: list[Skeleton], epochs: int, level: int) -> list[Skeleton]:

@@ -122,8 +122,13 @@ def measure(rows: int = FULL_ROWS) -> list[Measurement]:
         SpineClassifier(budget, **options),
         AdaptiveSpineClassifier(budget, **options),
     ]
+    # The lazy data has the partition numbers below N_PARTITIONS.
+    y = make_labels(N_PARTITIONS, rows // REFERENCE_DIVISOR)
+    X = make_features(N_PARTITIONS, y)
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-        fitted, survivor, peaks = pool.submit(_fit_on_cluster, models, rows).result()
+        on_cluster = pool.submit(_fit_on_cluster, models, rows)
+        references = [clone(model).fit(X, y) for model in models]  # while the cluster works
+        fitted, survivor, peaks = on_cluster.result()
 
     data_size = rows * N_FEATURES * np.dtype(np.float64).itemsize / MEGABYTE
     results = [
@@ -131,16 +136,12 @@ def measure(rows: int = FULL_ROWS) -> list[Measurement]:
         for role, peak in peaks.items()
     ]
 
-    # These partition numbers are not among those of the lazy data.
-    y = make_labels(N_PARTITIONS, rows // REFERENCE_DIVISOR)
-    X = make_features(N_PARTITIONS, y)
     y_test = make_labels(N_PARTITIONS + 1, TEST_ROWS)
     X_test = make_features(N_PARTITIONS + 1, y_test)
     X_rare = make_features(N_PARTITIONS + 2, np.full(RARE_TEST_ROWS, RARE_CLASS))
     is_common = y_test != RARE_CLASS
-    for model in fitted:
+    for model, reference in zip(fitted, references):
         name = type(model).__name__
-        reference = clone(model).fit(X, y)
         ours, theirs = (1 - each.score(X_test[is_common], y_test[is_common]) for each in (model, reference))
         results.append((f"Dask fit, {name}, error (fraction)", f"{len(y):,} rows in memory", ours, theirs))
         n_found = int((model.predict(X_rare) == RARE_CLASS).sum())
