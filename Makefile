@@ -6,7 +6,7 @@ STUDY := $(BIN)/spine-nb study --jobs -1 --output study-output
 SIZE := $(BIN)/spine-nb study --jobs -1 --budgets 5% --output study-output/size
 RUN := $(BIN)/jupyter execute --inplace
 
-.PHONY: demo test lint export notebooks students quarto docs preview crawl figure results timing rare shapes faithful size bench
+.PHONY: demo test lint export notebooks students quarto docs preview crawl figure results timing rare shapes shape-preserving size bench
 
 demo: .venv/.package  ## fit real data, draw the phases, and write an explorer
 	$(BIN)/spine-nb demo
@@ -77,11 +77,11 @@ shapes: .venv/.everything  ## Mapper on clouds of known shape, resumably
 	$(RUN) $(RESULTS)/07_shapes.ipynb
 	$(BIN)/nbdev-clean
 
-faithful: .venv/.everything  ## the shape-preserving classifier's figures, resumably
+shape-preserving: .venv/.everything  ## the shape-preserving classifier's figures, resumably
 	mkdir -p study-output
-	$(BIN)/python -c "from spine_nb.study.faithful import run_faithful; run_faithful('study-output/faithful.csv')"
-	cp study-output/faithful.csv $(RESULTS)/faithful.csv
-	$(RUN) $(RESULTS)/08_faithful.ipynb
+	$(BIN)/python -c "from spine_nb.study.shape_preserving import run_shape_preserving; run_shape_preserving('study-output/shape_preserving.csv')"
+	cp study-output/shape_preserving.csv $(RESULTS)/shape_preserving.csv
+	$(RUN) $(RESULTS)/08_shape_preserving.ipynb
 	$(BIN)/nbdev-clean
 
 size: .venv/.everything  ## budget="auto", and accuracy by stored numbers, resumably

@@ -126,7 +126,7 @@ def clusterer_labels(X: Array, clusterer: BaseEstimator, seed: int) -> Array | N
 class Cluster(NamedTuple):
     "One cluster of a preimage, which will become a vertex."
 
-    centre: Array  # the mean of its core rows
+    centre: Array  # the mean of its clustered rows
     rows: Array  # the numbers of all its rows, within the preimage
 
 
@@ -158,17 +158,17 @@ def cluster_preimage(
 
     labels = np.full(len(X), NOISE)
     labels[chosen] = found if (found > NOISE).any() else 0  # nothing but noise is one cluster
-    core = labels > NOISE
-    names = np.unique(labels[core])
+    clustered = labels > NOISE
+    names = np.unique(labels[clustered])
     if len(names) == 1:
-        labels[~core] = names[0]
-    elif not core.all():
-        labels[~core] = labels[core][nearest(X[~core], X[core])]
+        labels[~clustered] = names[0]
+    elif not clustered.all():
+        labels[~clustered] = labels[clustered][nearest(X[~clustered], X[clustered])]
 
     clusters = []
     for name in names:
         inside = labels == name
-        clusters.append(Cluster(centre=X[inside & core].mean(axis=0), rows=np.flatnonzero(inside)))
+        clusters.append(Cluster(centre=X[inside & clustered].mean(axis=0), rows=np.flatnonzero(inside)))
     return clusters
 
 # %% ../../nbs/phases/03_nerve.ipynb #a59084b9

@@ -8,7 +8,7 @@ from sklearn.model_selection import train_test_split
 
 from spine_nb import AdaptiveSpineClassifier, Mapper, load, toy
 from spine_nb.study import load_dataset
-from spine_nb.study.faithful import ALL_ROWS, Trial, measure, outlying_vertices, variance_explained
+from spine_nb.study.shape_preserving import ALL_ROWS, Trial, measure, outlying_vertices, variance_explained
 
 
 def shape_preserving(budget, random_state=0, **settings):
@@ -118,6 +118,6 @@ def test_the_model_is_saved_with_its_mapper(ring, tmp_path):
 
 def test_coil_keeps_its_loops_as_the_results_say(data_dir, root):
     trial = Trial(load_dataset("coil20", data_dir), [ALL_ROWS], vertices_a_class=12, scale=None)
-    fresh = measure(trial, ALL_ROWS, "Faithful")
-    results = pd.read_csv(root / "nbs/results/faithful.csv", index_col=["dataset", "fold", "method"])
-    assert fresh["one_loop_final"] == results.loc[("coil20", ALL_ROWS, "Faithful"), "one_loop_final"] >= 19
+    fresh = measure(trial, ALL_ROWS, "ShapePreserving")
+    results = pd.read_csv(root / "nbs/results/shape_preserving.csv", index_col=["dataset", "fold", "method"])
+    assert fresh["one_loop_final"] == results.loc[("coil20", ALL_ROWS, "ShapePreserving"), "one_loop_final"] >= 19
