@@ -120,4 +120,8 @@ def test_coil_keeps_its_loops_as_the_results_say(data_dir, root):
     trial = Trial(load_dataset("coil20", data_dir), [ALL_ROWS], vertices_a_class=12, scale=None)
     fresh = measure(trial, ALL_ROWS, "ShapePreserving")
     results = pd.read_csv(root / "nbs/results/shape_preserving.csv", index_col=["dataset", "fold", "method"])
-    assert fresh["one_loop_final"] == results.loc[("coil20", ALL_ROWS, "ShapePreserving"), "one_loop_final"] >= 19
+    assert (
+        fresh["one_loop_final"]
+        == results.loc[("coil20", ALL_ROWS, "ShapePreserving"), "one_loop_final"]
+        >= 19
+    )
