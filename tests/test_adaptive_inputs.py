@@ -202,3 +202,12 @@ def test_an_automatic_budget_has_no_spares_and_shows_its_choice(ring, tmp_path):
     assert loaded.chosen_ == json.loads(json.dumps(model.chosen_))
     assert np.array_equal(loaded.feature_importances_, model.feature_importances_)
     assert model.set_params(budget=8).fit(*ring).chosen_ is None
+
+
+def test_a_rare_class_that_is_only_memorized_gets_a_warning():
+    """Random labels in many features can be fitted, so only the validation rows show that nothing was learned."""
+    X = np.random.default_rng(0).normal(size=(325, 60))
+    y = np.repeat(["common", "rare"], [300, 25])
+    with pytest.warns(UserWarning, match="most rows of class 'rare'"):
+        model = AdaptiveSpineClassifier(60, random_state=0).fit(X, y)
+    assert model.score(X[y == "rare"], y[y == "rare"]) > 0.5

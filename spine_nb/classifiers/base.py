@@ -523,12 +523,13 @@ class SkeletonClassifier(ClassifierMixin, BaseEstimator):
         self.rule_ = rule
         return self
 
-    def _warn_of_missed_classes(self, X: Array, y: Array, remedy: str) -> None:
-        "Warn about the classes whose training rows are mostly misclassified. `y` holds indices into `classes_`."
+    def _warn_of_missed_classes(self, X: Array, y: Array, remedy: str, missed_in_validation: Array) -> None:
+        "Warn about the classes that are mostly misclassified, in the training rows or in the validation set."
         rows = monitored_rows(y)
         Z = self.rule_.scaler.scale(X[rows])
         correct = self.searcher(len(rows)).winners(self.rule_.scaler.project(Z)) == y[rows]
         missed = missed_classes(correct, y[rows], np.bincount(y, minlength=len(self.classes_)))
+        missed |= missed_in_validation
         warn_of_missed_classes(self.classes_[missed], remedy, stacklevel=3)  # the line that called fit
 
     def __sklearn_is_fitted__(self) -> bool:

@@ -5,9 +5,9 @@
 # %% auto #0
 __all__ = ['SCALE_FACTOR', 'STEP_DIVISOR', 'N_LEVELS', 'MONITORED_ROWS', 'MIN_MONITORED_ROWS', 'LOST_RECALL_FRACTION',
            'MAX_RECALL_DROP', 'MAX_ACCURACY_DROP', 'SIGNIFICANT_Z', 'RARE_RATIO', 'RARE_LEVEL', 'RARE_VERTICES',
-           'MAX_MOVED_FRACTION', 'MarginFit', 'MIN_RECALL', 'MAX_LISTED_CLASSES', 'damped', 'monitored_rows',
-           'dropped_significantly', 'recalls', 'degraded_classes', 'is_rare', 'reserve_vertices', 'Safeguard',
-           'missed_classes', 'list_classes', 'warn_of_missed_classes']
+           'MAX_MOVED_FRACTION', 'MarginFit', 'MIN_RECALL', 'MIN_HELD_ROWS', 'MAX_LISTED_CLASSES', 'damped',
+           'monitored_rows', 'dropped_significantly', 'recalls', 'degraded_classes', 'is_rare', 'reserve_vertices',
+           'Safeguard', 'missed_classes', 'missed_rare_classes', 'list_classes', 'warn_of_missed_classes']
 
 # %% ../../nbs/phases/10_safeguard.ipynb #8dacfd1f
 import math
@@ -167,6 +167,7 @@ class Safeguard:
 
 # %% ../../nbs/phases/10_safeguard.ipynb #3cdd2309
 MIN_RECALL = 0.5
+MIN_HELD_ROWS = 3  # a recall on fewer rows says too little
 MAX_LISTED_CLASSES = 5  # in one warning
 
 
@@ -176,6 +177,12 @@ def missed_classes(correct: Array, y: Array, class_sizes: Array) -> Array:
     n_correct = np.bincount(y[correct], minlength=len(class_sizes))
     allowance = np.where(is_rare(class_sizes), 0, SIGNIFICANT_Z * np.sqrt(n_rows) / 2)
     return n_correct < MIN_RECALL * n_rows - allowance
+
+
+def missed_rare_classes(correct: Array, y: Array, class_sizes: Array) -> Array:
+    "The same for the rare classes of a validation set. A model can memorize their few training rows."
+    has_enough_rows = np.bincount(y, minlength=len(class_sizes)) >= MIN_HELD_ROWS
+    return is_rare(class_sizes) & has_enough_rows & missed_classes(correct, y, class_sizes)
 
 
 def list_classes(labels: Array) -> str:

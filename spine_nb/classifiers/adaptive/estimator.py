@@ -333,7 +333,7 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
 
         used = slice(None) if data.n_passed == len(X) else data.merged_into >= 0
         remedy = _BALANCED_REMEDY if self.class_weight == "balanced" else _REMEDY
-        self._warn_of_missed_classes(X[used], data.y[data.merged_into[used]], remedy)
+        self._warn_of_missed_classes(X[used], data.y[data.merged_into[used]], remedy, result.missed)
         return self
 
     def fit_resample(

@@ -56,6 +56,7 @@ from ...core.skeleton import Array, Skeleton, moved
 from ...fast.jit.threads import thread_count
 from ...fast.phases.engine import needs_numba
 from ...phases.nerve import Nerve, NerveSettings, cluster_size
+from ...phases.safeguard import missed_rare_classes
 
 # %% ../../../nbs/classifiers/adaptive/08_fit.ipynb #1677432c
 @dataclass(frozen=True)
@@ -250,6 +251,7 @@ class FitResult(NamedTuple):
     initial: InitialSkeletons
     spares: Array  # per class: the number of spare vertices
     effects: Array  # per feature: the mean square behind its importance
+    missed: Array  # a mask of the rare classes whose validation rows were mostly misclassified
 
 
 class AdaptiveFit:
@@ -539,6 +541,11 @@ class AdaptiveFit:
             distances = self.validation_distances(uncalibrated, readout)
             inverse_temperature[readout] = calibrate(distances, self.validation.y, self.validation_weights)
 
+        predicted = self.validation_distances(uncalibrated, "graph").argmin(axis=1)
+        missed = missed_rare_classes(
+            predicted == self.validation.y, self.validation.y, self.data.class_counts
+        )
+
         trained = self.final_run(chosen)
         final = padded(trained)
         log("final", final.skeletons)
@@ -550,4 +557,4 @@ class AdaptiveFit:
         rule = DecisionRule(scaler, history["final"], final.stretch, final.lift, inverse_temperature)
         spares = [len(after) - len(before) for before, after in zip(trained.skeletons, final.skeletons)]
         effects = mean_square_effects(rule, self.scaled, self.data.weights, chosen.theta, self.engine)
-        return FitResult(rule, initial, np.array(spares), effects)
+        return FitResult(rule, initial, np.array(spares), effects, missed)

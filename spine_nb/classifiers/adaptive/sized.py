@@ -74,8 +74,9 @@ _REMEDY = "Try more numbers, or AdaptiveSpineClassifier with class_weight='balan
 class _InnerClassifier(AdaptiveSpineClassifier):
     "The adaptive classifier of the trials and of the final fit."
 
-    def _warn_of_missed_classes(self, X: Array, y: Array, remedy: str) -> None:
-        "Do nothing, since the sized classifier warns once, with a remedy of its own."
+    def _warn_of_missed_classes(self, X: Array, y: Array, remedy: str, missed_in_validation: Array) -> None:
+        "Only keep the evidence, since the sized classifier warns once, with a remedy of its own."
+        self.missed_in_validation_ = missed_in_validation
 
 
 class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
@@ -169,7 +170,7 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         self.space_ = rule.scaler
         self.rule_ = DecisionRule(identity, skeletons, rule.stretch, rule.lift, rule.inverse_temperature)
         self._expanded = self._expand()
-        self._expanded._warn_of_missed_classes(rows, class_numbers, _REMEDY)
+        self._expanded._warn_of_missed_classes(rows, class_numbers, _REMEDY, model.missed_in_validation_)
         return self
 
     def predict(self, X: ArrayLike) -> Array:
