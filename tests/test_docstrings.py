@@ -19,6 +19,7 @@ WITH_EXAMPLES = [
     if ">>> " in path.read_text()
 ]
 PUBLIC = {name: find(name) for name in sorted(listed_names(Path(__file__).parents[1] / "nbs"))}
+# The two exception classes have no parameters to describe.
 CALLABLES = [
     name for name, thing in PUBLIC.items() if callable(thing) and not name.startswith("spine_nb.tables:")
 ]
