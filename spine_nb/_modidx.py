@@ -2113,6 +2113,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                        'spine_nb/phases/safeguard.py'),
                                            'spine_nb.phases.safeguard.missed_classes': ( 'phases/safeguard.html#missed_classes',
                                                                                          'spine_nb/phases/safeguard.py'),
+                                           'spine_nb.phases.safeguard.missed_rare_classes': ( 'phases/safeguard.html#missed_rare_classes',
+                                                                                              'spine_nb/phases/safeguard.py'),
                                            'spine_nb.phases.safeguard.monitored_rows': ( 'phases/safeguard.html#monitored_rows',
                                                                                          'spine_nb/phases/safeguard.py'),
                                            'spine_nb.phases.safeguard.recalls': ( 'phases/safeguard.html#recalls',

@@ -259,7 +259,7 @@ def explore(
     >>> X, y = toy.ring_and_blob()
     >>> model = SpineClassifier(30, engine="plain", random_state=0).fit(X, y)
     >>> page = explore(model, X, y, title="A ring and a blob")
-    >>> page.html.startswith("<!DOCTYPE html>")
+    >>> page.html.startswith("<!doctype html>")
     True
     """
     require_bokeh()
