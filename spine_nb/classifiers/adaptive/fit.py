@@ -536,12 +536,15 @@ class AdaptiveFit:
 
         # The probabilities are calibrated before the final run, which also fits the validation rows.
         uncalibrated = padded(chosen.rule)
+        distances = {}
         inverse_temperature = {}
         for readout in READOUTS:
-            distances = self.validation_distances(uncalibrated, readout)
-            inverse_temperature[readout] = calibrate(distances, self.validation.y, self.validation_weights)
+            distances[readout] = self.validation_distances(uncalibrated, readout)
+            inverse_temperature[readout] = calibrate(
+                distances[readout], self.validation.y, self.validation_weights
+            )
 
-        predicted = self.validation_distances(uncalibrated, "graph").argmin(axis=1)
+        predicted = distances["graph"].argmin(axis=1)
         missed = missed_rare_classes(
             predicted == self.validation.y, self.validation.y, self.data.class_counts
         )

@@ -153,9 +153,19 @@ class Path:
     candidates: list[Candidate] = field(default_factory=list)
     can_grow: bool = True
 
+    def rounds_to_budget(self) -> int:
+        "How many more rounds would reach the largest size, if each added all the vertices that it may."
+        if self.candidates:
+            n_initial, size = 0, max(each.size for each in self.candidates[-1].rounds)
+        else:
+            n_initial, size = 1, count_vertices(self.starts[0])
+        return n_initial + math.ceil(math.log(self.fits[0].total / size, 1 + GROWTH_RATE))
+
     def certain_rounds(self, max_length: int) -> int:
         "How many more rounds the path will take whatever their losses, if it may have `max_length` in all."
-        room = max(max_length - len(self.candidates), 0) if self.can_grow else 0
+        room = min(max_length - len(self.candidates), self.rounds_to_budget())
+        if room <= 0 or not self.can_grow:
+            return 0
         if not self.candidates:
             return min(1 + PATIENCE, room)
         best = least_loss(self.candidates)
@@ -196,9 +206,7 @@ def follow_paths(
     weak: Path, strong: Path, n_candidates: int, n_workers: int, verbose: bool
 ) -> list[Candidate]:
     "Grow both paths to their ends, and return at most `n_candidates` candidates, but at least one of each."
-    growth = weak.fits[0].total / count_vertices(weak.starts[0])
-    full_length = 1 + math.ceil(math.log(growth, 1 + GROWTH_RATE))
-    expected_rounds = len(weak.fits) * min(n_candidates, 2 * full_length)
+    expected_rounds = len(weak.fits) * min(n_candidates, 2 * weak.rounds_to_budget())
     bar = tqdm(total=expected_rounds, desc="cross-validating", unit="round", leave=False, disable=not verbose)
     parallel = Parallel(n_workers, return_as="generator", batch_size=1, pre_dispatch="all", mmap_mode="c")
     with bar, parallel:
