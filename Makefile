@@ -65,8 +65,10 @@ timing: .venv/.everything  ## the study's construction times, resumably
 	$(RUN) $(RESULTS)/00_claims.ipynb $(RESULTS)/04_time.ipynb
 	$(BIN)/nbdev-clean
 
-rare: .venv/.everything  ## the classifiers on data sets with a rare class
-	$(BIN)/python -c "from spine_nb.study.rare_classes import run_rare_classes; run_rare_classes('$(RESULTS)/rare.csv')"
+rare: .venv/.everything  ## the classifiers on data sets with a rare class, resumably
+	mkdir -p study-output
+	$(BIN)/python -c "from spine_nb.study.rare_classes import run_rare_classes; run_rare_classes('study-output/rare.csv')"
+	cp study-output/rare.csv $(RESULTS)/rare.csv
 	$(RUN) $(RESULTS)/10_rare_classes.ipynb
 	$(BIN)/nbdev-clean
 

@@ -124,7 +124,7 @@ def _training_flags(parser: ArgumentParser, method: str, budget: str) -> None:
         default=method,
         action=_Method,
         metavar="{adaptive,paper}",
-        help=f"our classifier, or the paper's (default: {default})",
+        help=f"our extension, or the paper's classifier with our safeguard (default: {default})",
     )
     add(
         "--preserve-shape",

@@ -137,10 +137,10 @@ def demo(args: Namespace) -> None:
     print_row("method", "points kept", "accuracy")
     one_nn = make_pipeline(StandardScaler(), KNeighborsClassifier(1)).fit(X, y)
     print_row("1-NN", len(y), f"{one_nn.score(X_test, y_test):.3f}")
-    paper = SpineClassifier(20, random_state=0)
-    for model in (paper, AdaptiveSpineClassifier(6, random_state=0)):
+    default = SpineClassifier(20, random_state=0)
+    for model in (default, AdaptiveSpineClassifier(6, random_state=0)):
         model.fit(X, y)
         print_row(type(model).__name__, len(model.prototypes_), f"{model.score(X_test, y_test):.3f}")
     print_message(args.output, "")
-    _save_figure(plots.plot_phases(paper, X, y), args.output)
+    _save_figure(plots.plot_phases(default, X, y), args.output)
     _demo_page(args.output)

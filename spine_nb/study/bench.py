@@ -124,9 +124,9 @@ def _fit(bench: _Bench) -> Iterator[Measurement]:
     with threadpool_limits(1):
         for fold in bench.folds:
             adaptive = AdaptiveSpineClassifier(0.05, random_state=0)
-            paper = SpineClassifier(0.05, random_state=0)
+            default = SpineClassifier(0.05, random_state=0)
             total += _best_times(
-                bench.repeats, partial(adaptive.fit, fold.X, fold.y), partial(paper.fit, fold.X, fold.y)
+                bench.repeats, partial(adaptive.fit, fold.X, fold.y), partial(default.fit, fold.X, fold.y)
             )
     yield Measurement("adaptive fit at 5 %, summed (s)", "SpineClassifier", *total)
 
@@ -234,7 +234,7 @@ def _sheet(n_rows: int) -> tuple[Array, Array]:
     return np.sin(cube @ frequencies + phases), (height > boundary).astype(np.int64)
 
 
-_CLASSIFIERS = {"paper": SpineClassifier, "adaptive": AdaptiveSpineClassifier}
+_CLASSIFIERS = {each.__name__: each for each in (SpineClassifier, AdaptiveSpineClassifier)}
 
 
 def _python(code: str, folder: str | None = None, **environment: str) -> str:
@@ -279,7 +279,7 @@ def _default_budget(bench: _Bench) -> Iterator[Measurement]:
     n_rows = bench.rows // 10
     times = _best_times(bench.repeats, partial(fit, *_sheet(n_rows)), partial(fit, *_sheet(n_rows // 10)))
     yield Measurement(f"sheet, {n_rows:,} x 8 (s)", "a tenth of the rows", *times)
-    yield from _against_a_tenth("paper", "sheet", bench.rows, f"sheet, {bench.rows:,} x 8")
+    yield from _against_a_tenth("SpineClassifier", "sheet", bench.rows, f"sheet, {bench.rows:,} x 8")
 
 
 def _wide(bench: _Bench) -> Iterator[Measurement]:
@@ -444,7 +444,7 @@ def run_bench(
     Examples
     --------
     >>> run_bench(["wide"], rows=20_000, repeats=1).what.tolist()
-    ['paper, 200 x 784 (s)', 'adaptive, 200 x 784 (s)']
+    ['SpineClassifier, 200 x 784 (s)', 'AdaptiveSpineClassifier, 200 x 784 (s)']
     """
     parts = list(_PARTS) if parts is None else parts
     if repeats < 1 or rows < MIN_ROWS or not set(parts) <= set(_PARTS):

@@ -9,6 +9,7 @@ __all__ = ['RARE_ROWS', 'MAX_COMMON_ROWS', 'TRAINING_FRACTION', 'MAX_TEST_ROWS',
 # %% ../../nbs/study/16_rare_classes.ipynb #8c9ed1a4
 import warnings
 from collections.abc import Callable, Iterable
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -79,11 +80,14 @@ def score_methods(data: Dataset, seed: int) -> list[dict[str, object]]:
 
 
 def run_rare_classes(output: PathLike, names: Iterable[str] = tuple(DATASETS.index)) -> None:
-    "Run the experiment on the named data sets with ten seeds, and write the results to a CSV file."
-    records = []
+    "Run the experiment with ten seeds on each named data set that the CSV file `output` does not hold yet."
+    records = pd.read_csv(output).to_dict("records") if Path(output).exists() else []
+    done = {record["dataset"] for record in records}
     for name in names:
+        if name in done:
+            continue
         data = load_dataset(name)
         for seed in range(N_SEEDS):
             records.extend(score_methods(data, seed))
-    with atomic_write(output) as file:
-        pd.DataFrame(records).round(4).to_csv(file, index=False)
+        with atomic_write(output) as file:
+            pd.DataFrame(records).round(4).to_csv(file, index=False)
