@@ -47,9 +47,11 @@ def single_cluster_radius(merges: Array, min_cluster_size: int) -> float | None:
     "The smallest radius at which the hierarchy's only cluster exists, or None if there may be several."
     radii = merges[:, RADIUS]
     largest = np.maximum.accumulate(merges[:, SIZE])
-    is_last_at_radius = np.diff(radii, append=np.inf) > 0
-    has_cluster = is_last_at_radius & (largest >= min_cluster_size)
-    jumps = np.diff(largest[has_cluster], prepend=min_cluster_size)
+    with np.errstate(divide="ignore"):
+        levels = 1 / radii
+    is_last_at_level = np.append(levels[1:] < levels[:-1], True)
+    has_cluster = is_last_at_level & (largest >= min_cluster_size)
+    jumps = np.diff(largest[has_cluster], prepend=min_cluster_size)  # the first is measured from kappa
     return radii[has_cluster][0] if jumps.max() < min_cluster_size else None
 
 
