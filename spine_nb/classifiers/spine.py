@@ -413,8 +413,8 @@ def _warn_of_lost_classes(guard: Safeguard, held_correct: Array, held_y: Array, 
         if lost.any():
             warnings.warn(
                 f"Phase 2b lost {list_classes(classes[lost])}: the rows of other classes pushed the vertices away, "
-                "by steps of a fixed size. This happens to rare classes, and to classes that are closer together "
-                f"than a step. {SAFEGUARD_REMEDY}",
+                "by steps of a fixed size. This happens to rare classes, and to classes that are only a few "
+                f"steps apart. {SAFEGUARD_REMEDY}",
                 stacklevel=CALLER_OF_FIT,
             )
     warn_of_missed_classes(
