@@ -300,3 +300,10 @@ def test_a_very_wide_table_without_a_learned_metric():
     X = np.random.default_rng(0).normal(size=(20, 5000)) + y[:, None]
     model = AdaptiveSpineClassifier(2, scale=None, learn_metric=False, random_state=0).fit(X, y)
     assert model.metric_.shape[1] <= 22 and model.score(X, y) == 1
+
+
+def test_a_sized_model_of_wide_rows_has_the_rank_that_it_reports():
+    y = np.arange(200) % 2
+    X = np.random.default_rng(0).normal(size=(200, 70)) * np.where(y, 1, 1.5)[:, None]
+    model = SizedSpineClassifier(45_000, engine="compiled", random_state=0).fit(X, y)
+    assert model.split_.rank == model.space_.metric.shape[1] == 70

@@ -36,12 +36,12 @@ class Explanation:
     point : ndarray of shape (rows, features)
         The nearest point of the skeleton, in the units of `prototypes_`.
     distance : ndarray
-        The distance to that point, in the model's scaled units.
+        The distance to that point in the model's scaled units, after any stretch and lift of its class.
     rival : ndarray
         The second nearest class.
     margin : ndarray
         The distance to `label` minus the distance to `rival`, divided by their sum. It is -1 on the skeleton and 0 on
-        the decision boundary. Unlike the margin that the fit minimizes, it uses no true label and is never positive.
+        the decision boundary. Unlike the margin of Phase 2b, it uses no true label and is never positive.
     table : DataFrame or None
         For a model fitted with `prepare`: `point` in the user's columns and categories.
 

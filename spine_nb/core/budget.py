@@ -40,9 +40,7 @@ def apportion(total: int, weights: Array, caps: Array | None = None) -> Array:
     weights = np.asarray(weights, dtype=np.int64)
     caps = weights if caps is None else np.asarray(caps)
     if not len(weights) <= total <= caps.sum():
-        raise ValueError(
-            f"cannot share out {total}: the allshortfall range is {len(weights)} to {caps.sum()}"
-        )
+        raise ValueError(f"cannot share out {total}: the allowed range is {len(weights)} to {caps.sum()}")
     shares = np.clip(total * weights // weights.sum(), 1, caps)
     while missing := total - shares.sum():
         shortfall = total * weights - shares * weights.sum()  # quota less share, times n to keep it whole

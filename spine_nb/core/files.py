@@ -100,6 +100,8 @@ def check_writable(path: PathLike) -> None:
     "Raise the OSError that writing to `path` would raise, so that it is found before a long computation."
     if descriptor_of(path) == STDOUT:
         return
+    if os.path.isdir(path):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
     with suppress(FileNotFoundError):
         os.stat(path)  # fails if the name is too long, or a loop of links
         if not os.access(path, os.W_OK):

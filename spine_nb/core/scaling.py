@@ -80,14 +80,19 @@ def _robust_moments(features: Array) -> tuple[Array, Array]:
     places = [cut, n_values // 2, n_values - 1 - cut]
     low, median, high = np.partition(features, places, axis=1)[:, places].T[:, :, None]
     clipped = np.clip(features, low, high)
-    centre, spread = _moments(np.where(is_constant(clipped)[:, None], features, clipped))
+    is_flat = is_constant(clipped)  # clipping would leave nothing of these features
+    centre, spread = _moments(np.where(is_flat[:, None], features, clipped))
 
     offsets = np.abs(features - median)
     differs = offsets > DOUBLE_ROUNDING * np.abs(median)
     n_different = differs.sum(axis=1)
     is_sparse = (n_different > 0) & (n_different < SPARSE_FRACTION * n_values)
     for f in np.flatnonzero(is_sparse):
-        spread[f] = max(spread[f], np.median(offsets[f, differs[f]]))
+        typical = np.median(offsets[f, differs[f]])
+        if is_flat[f] and spread[f] > typical:  # an outlier has inflated the unclipped moments
+            centre[f] = median[f, 0]
+            spread[f] = typical
+        spread[f] = max(spread[f], typical)
     return centre, spread
 
 

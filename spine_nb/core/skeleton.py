@@ -47,7 +47,11 @@ class Skeleton:
 
     def __post_init__(self) -> None:
         vertices = np.array(self.vertices, dtype=np.float64, order="C")
-        edges = np.array(self.edges, dtype=np.int64, order="C").reshape(-1, 2)
+        given = np.asarray(self.edges)
+        edges = given.astype(np.int64, order="C")
+        if edges.size and ((edges.ndim > 1 and edges.shape[-1] != 2) or (edges != given).any()):
+            raise ValueError("edges must be pairs of vertex numbers")
+        edges = edges.reshape(-1, 2)
         _check(vertices, edges)
         object.__setattr__(self, "vertices", vertices)  # the way to set a field of a frozen class
         object.__setattr__(self, "edges", edges)

@@ -124,8 +124,8 @@ class AdaptiveSpineClassifier(SkeletonClassifier):
     class_lift : bool
         Whether to learn an offset to each class's squared distance.
     stop_early : bool
-        Whether to keep the largest model whose validation loss is as good as the best (the smallest, if a few rows
-        carry much of the weight), and to put the rest of the budget on its segments as spare vertices.
+        Whether to keep the largest model whose validation loss is as good as the best (the smallest, if a small class
+        carries much of the weight), and to put the rest of the budget on its segments as spare vertices.
     steps : int or None
         The number of Adam steps in the final run; each round of growth takes 80. None means 800 at 5,000 rows,
         and follows the square root of the rows from 240 to 3,200.

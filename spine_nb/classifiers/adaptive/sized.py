@@ -246,7 +246,8 @@ class SizedSpineClassifier(ClassifierMixin, BaseEstimator):
         "An adaptive classifier of the size `split`, with no more vertices than the rows `y` support."
         n_classes = y.max() + 1
         budget = max(n_classes, min(split.vertices, len(y) // MIN_ROWS_PER_VERTEX))
-        return _InnerClassifier(int(budget), rank=split.rank, engine=self.engine, random_state=seed)
+        model = _InnerClassifier(int(budget), rank=split.rank, engine=self.engine, random_state=seed)
+        return model.set_params(max_rank=max(model.max_rank, split.rank))
 
     def _choose_split(
         self, splits: list[Split], X: Array, y: Array, groups: Array | None, seed: int
