@@ -78,6 +78,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
             'spine_nb.canvas': { 'spine_nb.canvas._PrototypeModel': ('package/canvas.html#_prototypemodel', 'spine_nb/canvas.py'),
                                  'spine_nb.canvas._PrototypeModel.predict': ( 'package/canvas.html#_prototypemodel.predict',
                                                                               'spine_nb/canvas.py'),
+                                 'spine_nb.canvas._draw_rows': ('package/canvas.html#_draw_rows', 'spine_nb/canvas.py'),
+                                 'spine_nb.canvas._draw_skeletons': ('package/canvas.html#_draw_skeletons', 'spine_nb/canvas.py'),
                                  'spine_nb.canvas._write_betti': ('package/canvas.html#_write_betti', 'spine_nb/canvas.py'),
                                  'spine_nb.canvas.colour': ('package/canvas.html#colour', 'spine_nb/canvas.py'),
                                  'spine_nb.canvas.draw': ('package/canvas.html#draw', 'spine_nb/canvas.py'),

@@ -143,14 +143,26 @@ def draw(
     """
     if X is not None:
         y = np.zeros(len(X), dtype=int) if y is None else y
-        alpha = 0.25 if skeletons else 0.7
-        for c in np.unique(y):
-            xs, ys = X[y == c].T
-            ax.scatter(xs, ys, s=8, color=colour(c), marker=marker(c), alpha=alpha, linewidths=0)
+        _draw_rows(ax, X, y, faint=bool(skeletons))
 
-    n_vertices = sum(len(skeleton) for skeleton in skeletons)
+    _draw_skeletons(ax, dict(enumerate(skeletons)))
+    if betti:
+        _write_betti(ax, skeletons)
+    ax.set_title(title, fontsize=10, parse_math=False)
+
+
+def _draw_rows(ax: Axes, X: Array, y: Array, faint: bool) -> None:
+    alpha = 0.25 if faint else 0.7
+    for c in np.unique(y):
+        xs, ys = X[y == c].T
+        ax.scatter(xs, ys, s=8, color=colour(c), marker=marker(c), alpha=alpha, linewidths=0)
+
+
+def _draw_skeletons(ax: Axes, by_class: dict[int, Skeleton]) -> None:
+    "Draw each skeleton in the colour of its class number."
+    n_vertices = sum(len(skeleton) for skeleton in by_class.values())
     area = float(np.clip(_TOTAL_VERTEX_AREA / max(n_vertices, 1), *_VERTEX_AREAS))
-    for c, skeleton in enumerate(skeletons):
+    for c, skeleton in by_class.items():
         segments = list(skeleton.vertices[skeleton.edges])
         ax.add_collection(LineCollection(segments, colors=colour(c), linewidths=0.6 + area / 25))
         xs, ys = skeleton.vertices.T
@@ -164,10 +176,6 @@ def draw(
             linewidths=0.5,
             zorder=3,
         )
-
-    if betti:
-        _write_betti(ax, skeletons)
-    ax.set_title(title, fontsize=10, parse_math=False)
 
 # %% ../nbs/package/03_canvas.ipynb #92d0f2a1
 def _write_betti(ax: Axes, skeletons: Sequence[Skeleton]) -> None:
@@ -257,5 +265,7 @@ def draw_prototypes(ax: Axes, model: _PrototypeModel, X: Array, y: Array, title:
     draw_regions(ax, model.predict, X)
     labels = model.prototype_labels_
     no_edges = np.empty((0, 2))
-    points = [Skeleton(model.prototypes_[labels == c], no_edges) for c in np.unique(labels)]
-    draw(ax, points, X, y, title)
+    points = {c: Skeleton(model.prototypes_[labels == c], no_edges) for c in np.unique(labels)}
+    _draw_rows(ax, X, y, faint=True)
+    _draw_skeletons(ax, points)  # by class number, since a class may have no prototype
+    ax.set_title(title, fontsize=10, parse_math=False)

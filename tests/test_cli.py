@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -319,3 +320,61 @@ def test_a_model_fitted_on_an_array_goes_by_position(cli, ring):
     pd.DataFrame(ring[0], columns=["a", "b"]).to_csv("new.csv", index=False)
     _, out, err = cli("predict", "model.spine", "new.csv")
     assert "by position" in err and (pd.read_csv(io.StringIO(out)).prediction == model.predict(ring[0])).all()
+
+
+@pytest.fixture
+def two_kinds():
+    rng = np.random.default_rng(0)
+    is_b = np.arange(60) % 2
+    columns = {"x": rng.normal(4 * is_b), "z": rng.normal(size=60), "kind": np.array(["a", "b"])[is_b]}
+    return pd.DataFrame(columns).round(2)
+
+
+def with_thousands_points(table):
+    income = np.where(table.kind == "b", 2901, 501) + np.arange(len(table))
+    return table.assign(x=[f"{value:,}".replace(",", ".") for value in income], z=np.arange(len(table)) % 7)
+
+
+def with_percent_signs(table):
+    return table.assign(x=[f"{value}%" for value in table.x])
+
+
+@pytest.mark.parametrize("respell", [with_thousands_points, with_percent_signs])
+def test_predict_reads_its_own_output_as_it_read_the_input(cli, two_kinds, respell):
+    respell(two_kinds).to_csv("data.csv", sep=";", index=False)
+    assert cli("fit", "data.csv", "--budget", 4)[0] == 0
+    assert cli("predict", "model.spine", "data.csv", "--output", "once.csv")[0] == 0
+    assert cli("predict", "model.spine", "once.csv", "--column", "again", "--output", "twice.csv")[0] == 0
+    twice = read("twice.csv")
+    assert twice.again.tolist() == twice.prediction.tolist()
+
+
+def test_a_mistyped_sheet_is_refused_and_not_replaced_by_the_training_sheet(cli, two_kinds):
+    with zipfile.ZipFile("data.zip", "w") as archive:
+        archive.writestr("train.csv", two_kinds.to_csv(index=False))
+        archive.writestr("test.csv", two_kinds[:3].to_csv(index=False))
+    assert cli("fit", "data.zip", "--sheet", "train.csv", "--budget", 4)[0] == 0
+    status, _, errors = cli("predict", "model.spine", "data.zip", "--sheet", "Test.csv")
+    assert status == 1 and "test.csv" in errors
+
+
+def test_a_missing_label_is_matched_by_its_value(cli, two_kinds):
+    two_kinds.assign(kind=np.tile([0.0, 1, 0, 1, -999], 12)).to_csv("data.csv", index=False)
+    assert cli("fit", "data.csv", "--missing", "-999", "--budget", 4)[0] == 0
+    assert len(load("model.spine").classes_) == 2
+
+
+def test_a_row_of_sums_of_large_whole_numbers_is_no_class(cli, two_kinds):
+    table = two_kinds.assign(x=(5000 + 100 * two_kinds.x).astype(int), z=1000 + np.arange(60) % 7)
+    table.loc[60] = [table.x.sum(), table.z.sum(), "All"]
+    table.to_csv("data.csv", index=False)
+    assert cli("fit", "data.csv", "--budget", 4)[0] == 0
+    assert load("model.spine").classes_.tolist() == ["a", "b"]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(("price", "income"), [("4,56 €", 2949), ("$1,200", 2.949), ("1,2 or 3", 2.949)])
+def test_another_column_decides_an_ambiguous_decimal_mark(cli, price, income):
+    rows = [f"{value}\t{price}\t{kind}\n" for value, kind in [("554", "a"), ("2.949", "b")] * 10]
+    Path("data.tsv").write_text("income\tprice\tkind\n" + "".join(rows), encoding="utf-8")
+    assert read_table("data.tsv", "kind", raw=True)[0].income.iloc[1] == income

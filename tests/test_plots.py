@@ -2,13 +2,15 @@
 
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 
-from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, load, plots
+from spine_nb import AdaptiveSpineClassifier, Mapper, SpineClassifier, canvas, load, plots
 
 
 @pytest.fixture(autouse=True)
@@ -106,6 +108,7 @@ def test_a_compact_model_draws_what_needs_no_history(ring, tmp_path):
 
 PLAIN = """
 import sys
+from types import SimpleNamespace
 import matplotlib
 
 sys.modules["numba"] = None  # as if it were not installed
@@ -122,3 +125,13 @@ explore(Mapper().fit(X), X)
 
 def test_a_plain_model_and_a_mapper_are_drawn_without_numba():
     subprocess.run([sys.executable, "-c", PLAIN], check=True)
+
+
+def test_prototypes_keep_their_colours_when_a_class_has_none():
+    X = np.array([[0.0, 0], [1, 0], [2, 1]])
+    model = SimpleNamespace(
+        prototypes_=X[1:], prototype_labels_=np.array([1, 2]), predict=lambda grid: np.ones(len(grid), int)
+    )
+    (ax,) = canvas.panels(1)
+    canvas.draw_prototypes(ax, model, X, np.arange(3))
+    assert to_hex(ax.collections[-1].get_facecolor()[0]) == canvas.colour(2).lower()

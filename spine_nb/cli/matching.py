@@ -167,6 +167,7 @@ class ColumnMatch:
         self.missing = () if preparation is None else preparation.to_dict()["settings"]["missing"]
         self.parser = table.number_parser(self.missing, allow_missing=preparation is not None)
         self.parser.trained = {columns[name]: each for name, each in formats.items()}
+        self.parser.semicolons |= model.table_options_.get("decimal") == ","  # so 2.949 may be thousands
 
     def numbers(self, block: Block) -> Array:
         "The numeric columns of a block, as floats."

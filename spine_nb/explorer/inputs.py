@@ -182,7 +182,9 @@ def mapper_inputs(mapper: Mapper, X: ArrayLike, y: ArrayLike | None) -> Inputs:
         )
     means = np.array([points[rows].mean(axis=0) for rows in mapper.nerve_.members or ()])
     tolerance = 1e-6 * np.ptp(points, axis=0)
-    if mapper.metric != "precomputed" and not np.allclose(means, mapper.nerve_.vertices, atol=tolerance):
+    if mapper.metric != "precomputed" and not np.allclose(
+        means, mapper.nerve_.vertices, rtol=1e-12, atol=tolerance
+    ):
         raise ValueError("X must be the rows that the Mapper was fitted on, in the same order")
 
     column = None if y is None else as_column(y, len(points), row_labels(X), "y")

@@ -397,7 +397,7 @@ MIN_ROWS = 20_000
 def _machine() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    names = [measurement.partition(": ")[2] for measurement in lines if measurement.startswith("model name")]
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
     cpu = names[0] if names else platform.machine()
     return f"{cpu}, {joblib.cpu_count()} cores, {platform.system()}, Python {platform.python_version()}"
 

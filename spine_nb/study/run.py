@@ -79,11 +79,14 @@ def _tasks(
     budgets: Sequence[str | float],
     seed: int,
 ) -> Iterator[Task]:
-    for fold in dict.fromkeys(folds or np.unique(data.fold).tolist()):
+    distinct_budgets = {str(budget): budget for budget in budgets}  # 1 and 1.0 are different budgets
+    if folds is None or len(folds) == 0:
+        folds = np.unique(data.fold).tolist()
+    for fold in dict.fromkeys(folds):
         if fold not in data.fold:
             raise ValueError(f"there is no fold {fold}; folds are numbered from 1")
         for name, estimator in estimators.items():
-            settings = list(dict.fromkeys(budgets)) if takes_budget(estimator) else ["own"]
+            settings = list(distinct_budgets.values()) if takes_budget(estimator) else ["own"]
             for setting in settings:
                 budget = None if isinstance(setting, str) else setting
                 yield Task(data.name, fold, name, str(setting), estimator, budget, seed)

@@ -30,7 +30,7 @@ MISSING_VALUES = frozenset(
     ["", "?", "NA", "N/A", "n/a", "#NA", "#N/A", "#N/A N/A", "<NA>", "NULL", "null", "None"]
     + ["NaN", "nan", "-NaN", "-nan", "1.#IND", "-1.#IND", "1.#QNAN", "-1.#QNAN"]
 )
-MISSING_NUMBERS = MISSING_VALUES | {"-", "--", "–", "—", ".", "na", "NAN", "n.a.", "\\N"}
+MISSING_NUMBERS = MISSING_VALUES | {"-", "--", "'--", "–", "—", ".", "na", "NAN", "n.a.", "\\N"}
 
 # %% ../../nbs/tables/02_numbers.ipynb #e63c1dce
 _SPACES = " \xa0\u202f"
@@ -140,7 +140,7 @@ _CURRENCY = r"[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|Rs\.?"
 _UNIT = r"[%‰]|[A-Z]{0,2}\p{Sc}|[°\pL][°\pL/·²³]{0,11}\.?|[\pL/]{0,8}m[23]"
 _DIGITS = f"[-+−]?[0-9.,](?:[0-9.,'’{_SPACES}]*[0-9])?"
 _QUANTITY = (
-    f"^(?P<sign>[-+−]?)(?P<prefix>{_CURRENCY})?[{_SPACES}]?"
+    f"^(?:'?(?P<sign>[-+−]))?(?P<prefix>{_CURRENCY})?[{_SPACES}]?"
     f"(?P<digits>{_DIGITS})[{_SPACES}]?(?P<suffix>{_UNIT})?$"
 )
 _ZERO = "^0(?:[.,]0+)?$"
@@ -324,7 +324,8 @@ class NumberParser:
             if has_words[j].any():
                 text = pc.utf8_trim_whitespace(columns[name])
                 if name not in self.trained and (unit := common_unit(text.filter(~is_missing[j]))):
-                    inferred.append(f"{quote(name)} ({unit})")
+                    plural = "s" if pc.any(pc.ends_with(text, unit + "s")).as_py() else ""
+                    inferred.append(f"{quote(name)} ({unit}{plural})")
                 if unit:
                     numbers, units = split_units(text)
                     stripped[name] = pc.if_else(pc.equal(units, unit), numbers, text)

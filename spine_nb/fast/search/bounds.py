@@ -129,7 +129,7 @@ def begin_epoch(index: Index, tile_bounds: DistanceBounds) -> None:
     tile_bounds.epoch_start[:] = index.vertices
 
 # %% ../../../nbs/fast/search/07_bounds.ipynb #daf847bd
-ROW_STRIDE = 1 << 32  # row r of a block and tile t are listed as r * ROW_STEP + t
+ROW_STRIDE = 1 << 32  # row r of a block and tile t are listed as r * ROW_STRIDE + t
 WORD_BITS = 4 * SIMD_WIDTH  # the bits of an integer
 ROWS_AHEAD = 2  # a row's bounds are long, so they are prefetched only this many iterations early
 

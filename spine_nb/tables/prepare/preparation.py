@@ -241,7 +241,7 @@ class Preparation(TransformerMixin, BaseEstimator):
         rare: Counter[str] = Counter()
         for name, each in categories.items():
             _, gaps[name], rare[name] = each.encode(frame[name], missing)
-        _announce(types, categories, +gaps, +rare)
+        _announce(types, categories, +gaps, +rare, missing)
         return self
 
     def _set_fitted(
@@ -492,7 +492,11 @@ def _with_reasons(left_out: dict[str, str]) -> str:
 
 
 def _announce(
-    types: dict[str, ColumnType], categories: dict[str, Categories], gaps: Counter[str], rare: Counter[str]
+    types: dict[str, ColumnType],
+    categories: dict[str, Categories],
+    gaps: Counter[str],
+    rare: Counter[str],
+    missing: list[str],
 ) -> None:
     guessed = {name: why for name, (kind, why) in types.items() if kind == "left out" and why != IGNORED}
     if guessed:
@@ -508,7 +512,11 @@ def _announce(
             note(
                 f"column {quote(name)} has categories that look alike, and are kept apart: {quote_all(alike)}"
             )
-    with_missing = [name for name, each in categories.items() if not all(map(category_key, each.names))]
+    with_missing = [
+        name
+        for name, each in categories.items()
+        if not all(category_key(cell, missing) for cell in each.names)
+    ]
     if with_missing:
         note(f"missing values are a category of their own in {quote_all(with_missing)}")
     if gaps:

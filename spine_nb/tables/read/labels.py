@@ -60,7 +60,7 @@ def without_totals(frame: pd.DataFrame, target: str) -> pd.DataFrame:
         return frame
     is_total = not is_number(label) and _is_named_total(frame)
     if not is_total:
-        features = frame.drop(columns=target).infer_objects()
+        features = frame.drop(columns=target).apply(pd.to_numeric, errors="coerce").dropna(axis=1, how="all")
         is_total = _holds_the_sums(features.loc[:, [is_real_dtype(dtype) for dtype in features.dtypes]])
     if is_total:
         note(f"row {frame.index[-1]} is taken for a row of totals, and skipped")
@@ -116,7 +116,9 @@ def find_unlabelled(column: pd.Series, missing: Collection[str] = (), drop_empty
     if is_empty.any() and not drop_empty:
         where = cell_location(column, int(is_empty.argmax()))
         raise TableError(f"{where}: the label is missing; fill it in, or pass --drop-unlabelled")
-    return is_empty | is_in(text, [UNKNOWN, *missing])
+    codes = set(map(label_as_number, missing)) - {None}
+    same_value = [label for label in text.unique().to_pylist() if codes and label_as_number(label) in codes]
+    return is_empty | is_in(text, [UNKNOWN, *missing, *same_value])
 
 
 def to_labels(column: pd.Series, missing: Collection[str] = (), drop_empty: bool = False) -> pd.Series:

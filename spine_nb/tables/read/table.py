@@ -175,7 +175,7 @@ def _plain_columns(names: Sequence[str], block: Block, dialect: Dialect) -> tupl
         is_plain &= ~(cellwise(matches, sample, "^[0-9]{4,}$") | is_missing).all(axis=1)
 
     own_marks = [each.mark for each in gather_evidence(sample, is_missing)]
-    in_doubt = dialect.separator == ";" or any(mark == "," for mark, yes in zip(own_marks, is_numeric) if yes)
+    in_doubt = dialect.separator == ";" or cellwise(matches, sample, ",[0-9]").any()
     default = None if in_doubt else "."
     marks = {
         name: dialect.decimal or own or default for name, own, yes in zip(names, own_marks, is_plain) if yes

@@ -109,7 +109,7 @@ def _choose_member(names: list[str], wanted: str | None, usual: str | None) -> s
     "The name of the table among the files of a zip archive."
     names = [name for name in names if not re.search(r"/$|(^|/)(__MACOSX/|\.[^/]+$)", name)]
     tables = [name for name in names if not re.search(DOCUMENTATION, name)]
-    if wanted in names or usual in names:
+    if wanted in names or (wanted is None and usual in names):
         return str(wanted if wanted in names else usual)
     if len(tables) == 1:
         if len(names) > 1:
