@@ -1,5 +1,6 @@
 """The study gives the same rows however it is run, stopped or spread."""
 
+import gc
 import json
 import os
 import shutil
@@ -10,7 +11,7 @@ import time
 import pandas as pd
 import pytest
 from distributed import LocalCluster
-from sklearn.datasets import load_iris, load_wine
+from sklearn.datasets import load_iris, load_wine, make_classification
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
@@ -133,3 +134,28 @@ def test_the_command(cli, data_dir):
     cli(*common, "--methods", "Random", "--sweep")
     cli(*common, "--methods", "LVQ3", "--timing")
     assert len(read_results("out/folds.csv")) == 16 and set(read_results("out/timing.csv").n_train) == {142}
+
+
+def loaded_kernels():
+    from numba.core.dispatcher import Dispatcher
+
+    kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
+    return {(kernel.__name__, str(signature)) for kernel in kernels for signature in kernel.signatures}
+
+
+def kernels_loaded_by_a_larger_fit(method):
+    X, y = make_classification(2000, 8, n_informative=5, n_classes=3, n_clusters_per_class=3, random_state=0)
+    run_study(datasets()[:1], [method], [6])
+    before = loaded_kernels()
+    assert before
+    run_study([make_dataset("larger", X, y, n_folds=2)], [method], [600])
+    return loaded_kernels() - before
+
+
+@pytest.mark.parametrize("method", ["SPINE", "Adaptive", "GLVQ"])
+def test_no_timing_includes_compilation(method):
+    code = f"from test_study import *; print(kernels_loaded_by_a_larger_fit({method!r}))"
+    assert (
+        subprocess.check_output([sys.executable, "-c", code], cwd=os.path.dirname(__file__), text=True)
+        == "set()\n"
+    )
