@@ -108,7 +108,6 @@ def test_a_compact_model_draws_what_needs_no_history(ring, tmp_path):
 
 PLAIN = """
 import sys
-from types import SimpleNamespace
 import matplotlib
 
 sys.modules["numba"] = None  # as if it were not installed

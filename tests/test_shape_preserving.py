@@ -95,6 +95,14 @@ def test_tiny_and_repeated_classes_fit(budget, n_features, held_out):
     assert (model.predict(X[y == 1]) == 1).all()
 
 
+@pytest.mark.parametrize("factor", [1e-9, 1e9])
+def test_units_do_not_change_the_weight_of_the_reconstruction_loss(ring, factor):
+    X, y = ring
+    usual = shape_preserving(12, scale=None).fit(X, y)
+    scaled = shape_preserving(12, scale=None).fit(factor * X, y)
+    assert np.allclose(scaled.prototypes_ / factor, usual.prototypes_, atol=0.05)
+
+
 @pytest.mark.parametrize("factor", [2.0**-30, 2.0**30])  # powers of two add no rounding to amplify
 @pytest.mark.parametrize("make", [shape_preserving, partial(AdaptiveSpineClassifier, random_state=0)])
 def test_units_do_not_change_an_unscaled_model(ring, make, factor):
